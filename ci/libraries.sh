@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Scores six FIT libraries against their baselines, reproduces each known fault without our adapter,
-# and checks that docs/scoreboard.md and corpus/fit/evidence.tsv say what was measured.
-# With --write it rewrites the baselines and those two files instead.
+# and checks that docs/scoreboard.md says what was measured.
+# With --write it rewrites the baselines and that page instead.
 # shellcheck source=ci/lib.sh
 source "$(dirname "$0")/lib.sh"
 
@@ -39,10 +39,4 @@ for library in fitdecode fitparse fit-tool fit-file-parser rustyfit fitparser; d
     reproduce "$library"
 done
 
-real=()
-if [ -d "$SHARED/real-files/fit" ]; then
-    real=(--real-files "$SHARED/real-files/fit")
-else
-    echo "no real files in $SHARED: their lines of evidence.tsv stay unchecked" >&2
-fi
-python3 ci/libraries_report.py "$@" ${real[@]+"${real[@]}"} "${reports[@]}"
+python3 ci/libraries_report.py "$@" "${reports[@]}"

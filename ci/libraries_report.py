@@ -1,10 +1,8 @@
-"""Turns the libraries' reports into docs/scoreboard.md and corpus/fit/evidence.tsv."""
+"""Turns the libraries' reports into docs/scoreboard.md."""
 
 import argparse
 import difflib
 import json
-import os
-import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,9 +13,7 @@ Json = dict[str, Any]
 
 ADAPTERS = Path("spec-tests/adapters")
 SCOREBOARD = Path("docs/scoreboard.md")
-EVIDENCE = Path("corpus/fit/evidence.tsv")
 ROLES = {"fit.decode": "decoder", "fit.encode": "encoder", "fit.check": "validator"}
-REAL_FILES = "real files that exercise it"
 # A cause with more clauses than this gives only their number.
 LISTED = 8
 
@@ -98,10 +94,6 @@ class Library:
             yield row(role, cause, listed if len(clauses) <= LISTED else f"{len(clauses)} clauses")
         yield ""
 
-    def evidence(self) -> Iterator[str]:
-        passed = (clause for clause in self.report["clauses"] if clause["outcome"] == "pass")
-        return (f"{clause['id']}\t{self.title}" for clause in passed)
-
 
 def row(*cells: str) -> str:
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
@@ -118,40 +110,20 @@ def scoreboard(libraries: list[Library]) -> str:
     return "\n".join(lines)
 
 
-def real_evidence(folder: Path | None) -> Iterator[str]:
-    """The writer clauses that the intact files hold more often than they break."""
-    if folder is None:
-        yield from (line for line in EVIDENCE.read_text().splitlines() if REAL_FILES in line)
-        return
-    listed = map(json.loads, (folder / "expected.jsonl").read_text().splitlines())
-    intact = [str(folder / entry["file"]) for entry in listed if entry["intact"]]
-    command = [os.environ["FITCONFORM"], "check", "--no-config", "--coverage", "--format", "json"]
-    checked = subprocess.run([*command, *intact], stdout=subprocess.PIPE, check=False)
-    if checked.returncode not in (0, 1):
-        sys.exit("the real files could not be checked")
-    for clause in json.loads(checked.stdout)["clauses"]:
-        if clause["role"] == "writer" and clause["held"] > clause["broken"]:
-            yield f"{clause['id']}\t{'most' if clause['broken'] else 'all'} {REAL_FILES}"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help="rewrite the two files")
-    parser.add_argument("--real-files", type=Path, help="a folder with an expected.jsonl")
+    parser.add_argument("--write", action="store_true", help="rewrite the page")
     parser.add_argument("reports", type=Path, nargs="+")
     arguments = parser.parse_args()
 
     libraries = [Library(path) for path in arguments.reports]
     problems = [problem for library in libraries for problem in library.untriaged()]
-    evidence = [line for library in libraries for line in library.evidence()]
-    evidence += real_evidence(arguments.real_files)
-    texts = {SCOREBOARD: scoreboard(libraries), EVIDENCE: "\n".join(sorted(evidence)) + "\n"}
-    for path, text in texts.items():
-        if arguments.write:
-            path.write_text(text)
-        elif (old := path.read_text()) != text:
-            sys.stderr.writelines(difflib.unified_diff(old.splitlines(True), text.splitlines(True)))
-            problems.append(f"{path} is stale; `ci/libraries.sh --write` rewrites it")
+    text = scoreboard(libraries)
+    if arguments.write:
+        SCOREBOARD.write_text(text)
+    elif (old := SCOREBOARD.read_text()) != text:
+        sys.stderr.writelines(difflib.unified_diff(old.splitlines(True), text.splitlines(True)))
+        problems.append(f"{SCOREBOARD} is stale; `ci/libraries.sh --write` rewrites it")
     if problems:
         sys.exit("\n".join(problems))
 
