@@ -5,6 +5,12 @@ use fitconform_core::Clause;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+/// The edition of a case, baseline or report that names none.
+pub(crate) const FIRST_EDITION: u32 = 1;
+
+/// The newest edition of the suite. Each edition has all the cases of the one before it.
+pub const NEWEST_EDITION: u32 = 2;
+
 type Judge = dyn Fn(&Hello, &[Reply]) -> Result<(), Mismatch> + Send + Sync;
 
 /// One test of one clause.
@@ -17,6 +23,8 @@ pub struct Case {
     pub id: String,
     /// What it shows, in a sentence.
     pub about: String,
+    /// The edition of the suite that it came in, from 1 to [`NEWEST_EDITION`].
+    pub edition: u32,
     /// The clause that it tests. A case that the specification cannot decide has none, and is not
     /// scored.
     pub clause: Option<&'static Clause>,
@@ -48,6 +56,7 @@ impl Case {
         Self {
             id: String::new(),
             about: String::new(),
+            edition: FIRST_EDITION,
             clause: None,
             op: op.into(),
             needs: Vec::new(),

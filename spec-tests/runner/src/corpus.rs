@@ -1,6 +1,7 @@
 //! Reads case files. `docs/architecture.md` describes their keys.
 
-use crate::{Case, Format, validator};
+use crate::case::FIRST_EDITION;
+use crate::{Case, Format, NEWEST_EDITION, validator};
 use fitconform_core::Clause;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -17,6 +18,8 @@ pub struct CaseError {
 #[derive(Deserialize)]
 struct Common {
     about: String,
+    /// The edition that the case came in. It is not inherited from `base`.
+    edition: Option<u32>,
     clause: Option<String>,
     example: Option<String>,
     #[serde(default)]
@@ -95,12 +98,17 @@ pub fn load<T: DeserializeOwned>(
             known.ok_or_else(|| format!("there is no clause {id}"))
         });
         let clause = clause.transpose()?;
+        let edition = common.edition.unwrap_or(FIRST_EDITION);
+        if !(FIRST_EDITION..=NEWEST_EDITION).contains(&edition) {
+            return Err(format!("there is no edition {edition}"));
+        }
         let valid = valid_text(&common, 0)?;
         let broken = (!common.breaks.is_empty()).then(|| apply(valid.clone(), &common.breaks));
         let body = common.rest.try_into().map_err(|error| error.to_string())?;
         let mut case = build(CaseFile { clause, valid, broken: broken.transpose()?, body })?;
         (case.id, case.about, case.clause) = (id.to_owned(), common.about, clause);
         (case.example, case.tolerates) = (common.example, common.tolerates);
+        case.edition = edition;
         case.needs.extend(common.needs.iter().map(|feature| format!("{}.{feature}", case.op)));
         Ok(case)
     };

@@ -38,7 +38,7 @@ mod stderr;
 mod validator;
 
 pub use adapter::{Adapter, StartError};
-pub use case::{Annotation, Case, Input, Mismatch};
+pub use case::{Annotation, Case, Input, Mismatch, NEWEST_EDITION};
 pub use format::{Fault, Format, Identity, Inspection};
 pub use protocol::{Hello, Implementation, Reply, Request, serve};
 pub use reference::Reference;
