@@ -62,9 +62,9 @@ vocabulary! {
 vocabulary! {
     /// What the user is told about a breach. Ordered from mildest to gravest.
     Severity {
-        /// A legacy form or advice, hidden unless asked for.
+        /// What healthy devices commonly write, a legacy form, or advice. Hidden unless asked for.
         Note = "note",
-        /// Healthy devices do it too, and most readers cope.
+        /// A reader or platform is known to get it wrong, or the value is almost surely a mistake.
         Warning = "warning",
         /// Readers fail, misread or lose data, or an essential part is missing.
         Error = "error",
@@ -153,6 +153,9 @@ pub struct Clause {
     pub fix: &'static str,
     /// Why no bytes can test it, if that is so.
     pub untestable: Option<&'static str>,
+    /// Whether a breach is reported only when a [`Policy`](crate::Policy) makes it a warning or an
+    /// error. Such a clause forbids something that is normal in most files.
+    pub on_request: bool,
 }
 
 impl Clause {
@@ -165,7 +168,26 @@ impl Clause {
         untestable: &[&'static str],
     ) -> Self {
         let untestable = untestable.first().copied();
-        Self { id, document, sections, level, role, basis, severity, text, why, fix, untestable }
+        Self {
+            id,
+            document,
+            sections,
+            level,
+            role,
+            basis,
+            severity,
+            text,
+            why,
+            fix,
+            untestable,
+            on_request: false,
+        }
+    }
+
+    #[doc(hidden)]
+    pub const fn only_on_request(mut self, on_request: bool) -> Self {
+        self.on_request = on_request;
+        self
     }
 
     /// The citation: title, revision and sections.
@@ -211,7 +233,8 @@ macro_rules! clauses {
         $name:ident = $id:literal, $document:ident[$($section:literal),+],
         $level:ident $role:ident $basis:ident $severity:ident,
         text: $text:literal, why: $why:literal, fix: $fix:literal
-        $(, untestable: $untestable:literal)?;
+        $(, untestable: $untestable:literal)?
+        $(, on_request: $on_request:literal)?;
     )*) => {
         $(pub(crate) static $name: $crate::Clause = $crate::Clause::declare(
             $id,
@@ -224,7 +247,7 @@ macro_rules! clauses {
             ),
             [$text, $why, $fix],
             &[$($untestable)?],
-        );)*
+        )$(.only_on_request($on_request))?;)*
         pub(crate) static CLAUSES: &[&$crate::Clause] = &[$(&$name),*];
     };
 }

@@ -2,7 +2,7 @@
 
 use crate::clause_set::ClauseSet;
 use crate::limits::FINDINGS_PER_CLAUSE;
-use crate::{Clause, Place};
+use crate::{Clause, Place, Policy, Severity};
 
 /// The particulars of one breach.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,6 +34,8 @@ pub struct Finding {
     /// The number of occurrences, at least 1.
     pub count: u64,
     subject: u32,
+    /// Whether another finding names the mistake that this one follows from.
+    explained: bool,
 }
 
 /// Collects the findings of one input, and the clauses whose condition arose in it.
@@ -76,7 +78,8 @@ impl Findings {
     ) {
         self.exercise(clause);
         if !holds && !self.fold(clause, subject) {
-            self.findings.push(Finding { clause, breach: describe(), count: 1, subject });
+            let breach = describe();
+            self.findings.push(Finding { clause, breach, count: 1, subject, explained: false });
         }
     }
 
@@ -85,23 +88,59 @@ impl Findings {
         self.check(clause, false, describe);
     }
 
+    /// Counts a breach with an earlier finding. Returns `false` if it needs one of its own.
     #[cold]
     fn fold(&mut self, clause: &'static Clause, subject: u32) -> bool {
-        let same_clause = self.findings.iter_mut().filter(|f| std::ptr::eq(f.clause, clause));
-        for (seen, finding) in same_clause.enumerate() {
-            if finding.subject == subject || seen + 1 == FINDINGS_PER_CLAUSE {
-                finding.count += 1;
-                return true;
-            }
-        }
-        false
+        self.fold_target(clause, subject).map(|finding| finding.count += 1).is_some()
     }
 
-    /// The findings, in input order.
+    /// The finding with this subject, or else the last one that the clause may have.
+    fn fold_target(&mut self, clause: &'static Clause, subject: u32) -> Option<&mut Finding> {
+        let same_clause = self.findings.iter_mut().filter(|f| std::ptr::eq(f.clause, clause));
+        let is_last = |position: usize| position + 1 == FINDINGS_PER_CLAUSE;
+        let mut numbered = same_clause.enumerate();
+        let found = numbered.find(|(position, f)| f.subject == subject || is_last(*position));
+        found.map(|(_, finding)| finding)
+    }
+
+    /// Marks the findings that only follow from a mistake which another finding names.
+    ///
+    /// They are no longer reported, unless a policy makes them errors.
+    pub fn explain_away(&mut self, follows: impl Fn(&Finding) -> bool) {
+        for finding in &mut self.findings {
+            finding.explained |= follows(finding);
+        }
+    }
+
+    /// Takes in the findings of a later part of the same input.
+    pub fn append(&mut self, later: Self) {
+        later.exercised.iter().for_each(|clause| self.exercised.insert(clause));
+        for finding in later.findings {
+            match self.fold_target(finding.clause, finding.subject) {
+                Some(earlier) => {
+                    earlier.count += finding.count;
+                    earlier.explained &= finding.explained;
+                }
+                None => self.findings.push(finding),
+            }
+        }
+    }
+
+    /// The findings that the default policy reports, in input order.
     pub fn list(&self) -> Vec<&Finding> {
-        let mut list: Vec<_> = self.findings.iter().collect();
-        list.sort_by_key(|finding| finding.breach.place.offset);
-        list
+        self.reported(&Policy::default()).into_iter().map(|(finding, _)| finding).collect()
+    }
+
+    /// The findings that `policy` reports, in input order, each with its severity.
+    pub fn reported(&self, policy: &Policy) -> Vec<(&Finding, Severity)> {
+        let judged = self.findings.iter().filter_map(|finding| {
+            let severity = policy.severity(finding.clause)?;
+            // An error decides the verdict, so it is shown even if it follows from another fault.
+            (!finding.explained || severity == Severity::Error).then_some((finding, severity))
+        });
+        let mut reported: Vec<_> = judged.collect();
+        reported.sort_by_key(|(finding, _)| finding.breach.place.offset);
+        reported
     }
 
     /// Whether the clause with this id was broken.
@@ -137,6 +176,15 @@ mod tests {
         let list = findings.list();
         assert_eq!(list.len(), FINDINGS_PER_CLAUSE);
         assert_eq!(list.iter().map(|finding| finding.count).sum::<u64>(), 1000);
+    }
+
+    #[test]
+    fn a_finding_that_another_explains_is_shown_only_as_an_error() {
+        let mut findings = Findings::default();
+        findings.breach(&B, || Breach::new(Place::at(0), "", ""));
+        findings.explain_away(|finding| *finding.clause == B);
+        assert_eq!(findings.list().len(), 1);
+        assert!(findings.reported(&Policy::default().with(crate::Action::Warn, "t.b")).is_empty());
     }
 
     #[test]

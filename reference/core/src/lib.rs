@@ -15,11 +15,13 @@ mod clause_set;
 mod finding;
 pub mod limits;
 mod place;
+mod platform;
 mod policy;
 pub mod sniff;
 pub mod text;
 
 pub use clause::{Basis, Clause, Document, Level, Role, Section, Severity};
 pub use finding::{Breach, Finding, Findings};
-pub use place::{Excerpt, Place, Quote};
+pub use place::{Content, ContentField, Excerpt, Place, Quote};
+pub use platform::{Demand, Platform};
 pub use policy::{Action, Policy, selects};

@@ -32,6 +32,46 @@ pub struct Place {
     /// The text around the span.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub quote: Option<Quote>,
+    /// The message that the span is in. It is set when the fault is in what the message says, and
+    /// then tells the user more than the bytes do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub content: Option<Box<Content>>,
+}
+
+/// A message of a binary input, in words.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Content {
+    /// The kind of message, such as `session`.
+    pub name: String,
+    /// The fields at fault, and a few around them.
+    pub fields: Vec<ContentField>,
+}
+
+/// One field of a [`Content`].
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ContentField {
+    /// Its name.
+    pub name: String,
+    /// Its value for a person to read, with its units.
+    pub value: String,
+    /// Whether the finding is about it.
+    pub marked: bool,
+}
+
+impl Content {
+    /// Describes a message.
+    pub fn new(name: impl Into<String>, fields: Vec<ContentField>) -> Self {
+        Self { name: name.into(), fields }
+    }
+}
+
+impl ContentField {
+    /// Describes a field.
+    pub fn new(name: impl Into<String>, value: impl Into<String>, marked: bool) -> Self {
+        Self { name: name.into(), value: value.into(), marked }
+    }
 }
 
 /// Part of one line of a text input, split around a span.

@@ -1,6 +1,6 @@
 //! From what the spec says to what the user is told.
 
-use crate::{Basis, Clause, Level, Severity};
+use crate::{Basis, Clause, Level, Platform, Severity};
 
 /// What to do about the clauses that a pattern selects.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,9 +18,24 @@ pub enum Action {
 #[derive(Debug, Clone, Default)]
 pub struct Policy {
     strict: bool,
-    /// Each with the layer that it was added in.
-    overrides: Vec<(Action, String, u32)>,
+    platform: Option<&'static Platform>,
+    overrides: Vec<Override>,
+    /// The layer that the next override goes into.
     layer: u32,
+}
+
+#[derive(Debug, Clone)]
+struct Override {
+    action: Action,
+    pattern: String,
+    /// A higher layer wins, whatever the patterns are.
+    layer: u32,
+}
+
+impl Override {
+    fn precedence(&self) -> (u32, usize) {
+        (self.layer, self.pattern.trim_end_matches(['*', '.']).len())
+    }
 }
 
 impl Policy {
@@ -31,10 +46,22 @@ impl Policy {
         self
     }
 
+    /// Raises the clauses that `platform` is known to care about, unless an override says otherwise.
+    #[must_use]
+    pub fn for_platform(mut self, platform: &'static Platform) -> Self {
+        self.platform = Some(platform);
+        self
+    }
+
+    /// The platform that files are judged for, if any.
+    pub fn platform(&self) -> Option<&'static Platform> {
+        self.platform
+    }
+
     /// Overrides the clauses that `pattern` [`selects`]. The longest pattern wins, then the last.
     #[must_use]
     pub fn with(mut self, action: Action, pattern: impl Into<String>) -> Self {
-        self.overrides.push((action, pattern.into(), self.layer));
+        self.overrides.push(Override { action, pattern: pattern.into(), layer: self.layer });
         self
     }
 
@@ -47,23 +74,38 @@ impl Policy {
 
     /// The patterns of the overrides.
     pub fn patterns(&self) -> impl Iterator<Item = &str> {
-        self.overrides.iter().map(|(_, pattern, _)| pattern.as_str())
+        self.overrides.iter().map(|each| each.pattern.as_str())
     }
 
     /// The severity of a breach of `clause`, or `None` if it is allowed.
     pub fn severity(&self, clause: &Clause) -> Option<Severity> {
-        let matching = self.overrides.iter().filter(|(_, pattern, _)| selects(pattern, clause.id));
-        let winner = matching
-            .max_by_key(|(_, pattern, layer)| (*layer, pattern.trim_end_matches(['*', '.']).len()));
-        match winner.map(|(action, ..)| action) {
+        // A broad `--deny fit` must not start to refuse every workout for not being an activity.
+        let reaches = |each: &&Override| {
+            let needs_own_id = clause.on_request && each.action != Action::Allow;
+            if needs_own_id && !self.asks_for(clause) {
+                return each.pattern == clause.id;
+            }
+            selects(&each.pattern, clause.id)
+        };
+        let winner = self.overrides.iter().filter(reaches).max_by_key(|each| each.precedence());
+        match winner.map(|each| each.action) {
             Some(Action::Allow) => None,
             Some(Action::Warn) => Some(Severity::Warning),
             Some(Action::Deny) => Some(Severity::Error),
-            None if self.strict && clause.level == Level::Must && clause.basis == Basis::Stated => {
-                Some(Severity::Error)
-            }
-            None => Some(clause.severity),
+            None => self.raised(clause).max((!clause.on_request).then_some(clause.severity)),
         }
+    }
+
+    /// The severity that `strict` or the platform gives `clause`.
+    fn raised(&self, clause: &Clause) -> Option<Severity> {
+        if self.strict && clause.level == Level::Must && clause.basis == Basis::Stated {
+            return Some(Severity::Error);
+        }
+        Some(self.platform?.demand(clause)?.severity)
+    }
+
+    fn asks_for(&self, clause: &Clause) -> bool {
+        self.raised(clause).is_some()
     }
 }
 
@@ -109,6 +151,26 @@ mod tests {
             .with(Action::Warn, "t")
             .with(Action::Deny, "t");
         assert_eq!(severities(&policy), [None, Some(Severity::Error), Some(Severity::Error)]);
+    }
+
+    #[test]
+    fn a_clause_on_request_needs_its_platform_or_its_own_id() {
+        static ASKED: Clause = Clause::declare(
+            "t.asked",
+            (&SPEC, &[]),
+            (Level::Should, crate::Role::Writer, Basis::Observed, Severity::Note),
+            [""; 3],
+            &[],
+        )
+        .only_on_request(true);
+        static SITE: Platform =
+            Platform::new("site", "Site", &[crate::Demand::new(&ASKED, Severity::Error, "")]);
+        let plain = Policy::default;
+        assert_eq!(plain().severity(&ASKED), None);
+        assert_eq!(plain().with(Action::Deny, "t").severity(&ASKED), None);
+        assert_eq!(plain().with(Action::Warn, "t.asked").severity(&ASKED), Some(Severity::Warning));
+        assert_eq!(plain().for_platform(&SITE).severity(&ASKED), Some(Severity::Error));
+        assert_eq!(plain().for_platform(&SITE).with(Action::Allow, "t").severity(&ASKED), None);
     }
 
     #[test]

@@ -29,7 +29,7 @@ macro_rules! known {
 }
 
 known! {
-    file_id = 0 { TYPE = 0, MANUFACTURER = 1, PRODUCT = 2, SERIAL_NUMBER = 3, TIME_CREATED = 4, NUMBER = 5 }
+    file_id = 0 { TYPE = 0, MANUFACTURER = 1, PRODUCT = 2, SERIAL_NUMBER = 3, TIME_CREATED = 4, NUMBER = 5, PRODUCT_NAME = 8 }
     user_profile = 3 {}
     hr_zone = 8 { HIGH_BPM = 1 }
     power_zone = 9 { HIGH_VALUE = 1 }

@@ -78,6 +78,7 @@ impl Format for Fit {
         let checked = fitconform_fit::check(input, self.profile())?;
         let summary = checked.summary();
         let mut inspection = Inspection::new(checked.findings, summary);
+        inspection.writer = checked.writer;
         inspection.identity = checked.identity.map(|id| {
             Identity::new(id.clause, id.key, format!("{:016x}", id.fingerprint), id.place)
         });

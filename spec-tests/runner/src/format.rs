@@ -66,12 +66,14 @@ pub struct Inspection {
     pub summary: String,
     /// What must set it apart from other inputs, if anything.
     pub identity: Option<Identity>,
+    /// The device or program that wrote it, if it says so.
+    pub writer: Option<String>,
 }
 
 impl Inspection {
     /// The result for an input that has no identity.
     pub fn new(findings: Findings, summary: impl Into<String>) -> Self {
-        Self { findings, summary: summary.into(), identity: None }
+        Self { findings, summary: summary.into(), identity: None, writer: None }
     }
 }
 

@@ -7,6 +7,7 @@ use crate::known::file_id::{
     self, MANUFACTURER, NUMBER, PRODUCT, SERIAL_NUMBER, TIME_CREATED, TYPE,
 };
 use crate::wire::{Header, Record};
+use fitconform_core::text::shorten;
 use fitconform_core::{Breach, Clause, Findings, Place, clauses};
 
 clauses! {
@@ -59,6 +60,18 @@ pub struct Identity {
     pub fingerprint: u64,
     /// The `file_id` record.
     pub place: Place,
+}
+
+/// The maker and the product that a `file_id` names.
+pub(super) fn writer(record: &Record<'_>) -> Option<String> {
+    let name = |num| Some(record.reading(num)?.name_of(record.uint(num)?)?.to_owned());
+    let maker = record.uint(MANUFACTURER)?;
+    let maker = name(MANUFACTURER).unwrap_or_else(|| format!("manufacturer {maker}"));
+    let product_name = record.text(file_id::PRODUCT_NAME).map(String::from_utf8_lossy);
+    let product = name(PRODUCT)
+        .or_else(|| product_name.map(|name| shorten(&name, 40).into_owned()))
+        .or_else(|| record.uint(PRODUCT).filter(|&id| id > 0).map(|id| format!("product {id}")));
+    Some(product.map_or(maker.clone(), |product| format!("{maker} {product}")))
 }
 
 const FNV_BASIS: u64 = 0xcbf2_9ce4_8422_2325;

@@ -2,9 +2,12 @@
 
 mod file_id;
 mod file_types;
+mod platforms;
 mod protocol;
+mod view;
 
 pub use file_id::Identity;
+pub use platforms::PLATFORMS;
 
 use crate::wire::{Definition, End, Event, Header, LOCAL_TYPES, Reader, Record};
 use crate::{Profile, known};
@@ -36,6 +39,8 @@ pub struct Checked {
     pub types_without_rules: Vec<String>,
     /// What devices know it by, if it is a workout or a course.
     pub identity: Option<Identity>,
+    /// The device or program that wrote it, as its `file_id` says, such as "garmin fenix5".
+    pub writer: Option<String>,
 }
 
 impl Checked {
@@ -149,6 +154,7 @@ impl<'p> Part<'p> {
     fn record(&mut self, record: &Record<'_>, checked: &mut Checked) {
         checked.messages += 1;
         if let Some(kind) = self.file_id.record(record, &mut checked.findings) {
+            checked.writer = checked.writer.take().or_else(|| file_id::writer(record));
             self.adopt(kind, checked);
         }
         let out = &mut checked.findings;

@@ -137,24 +137,11 @@ impl<'a> Record<'a> {
         self.raw(field).split(|&byte| byte == 0).next().filter(|text| !text.is_empty())
     }
 
-    pub(crate) fn place(&self) -> Place {
-        Place::within(self.bytes, self.offset, 0..self.bytes.len())
-    }
-
     pub(crate) fn header_place(&self) -> Place {
         Place::within(self.bytes, self.offset, 0..1)
     }
 
     pub(crate) fn value_place(&self, field: &FieldDef) -> Place {
         Place::within(self.bytes, self.offset, field.range())
-    }
-
-    /// A field's bytes, or the whole record if it has no such field.
-    pub(crate) fn field_place(&self, num: u8) -> Place {
-        match self.definition.field(num) {
-            Some(field) => self.value_place(field),
-            None if num == TIMESTAMP && self.timestamp.is_some() => self.header_place(),
-            None => self.place(),
-        }
     }
 }

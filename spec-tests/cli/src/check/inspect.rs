@@ -93,17 +93,19 @@ impl<'f, 'a> Inspector<'f, 'a> {
     fn record(&mut self, path: &str, format: &'f dyn Format, inspection: Inspection) {
         let Inspection { findings: found, summary, identity, .. } = inspection;
         self.seen.insert(format.name(), format);
+        let reported = found.reported(self.policy);
         if self.wants_coverage {
-            for clause in found.exercised() {
+            let is_asked =
+                |clause: &&Clause| !clause.on_request || self.policy.severity(clause).is_some();
+            for clause in found.exercised().filter(is_asked).collect::<Vec<_>>() {
                 let broke = found.broke(clause.id);
                 self.tally(clause, u64::from(!broke), u64::from(broke));
             }
         } else {
-            found.list().iter().for_each(|finding| self.tally(finding.clause, 0, 0));
+            reported.iter().for_each(|(finding, _)| self.tally(finding.clause, 0, 0));
         }
-        let reported = found.list().into_iter().filter_map(|finding| {
-            let severity = self.policy.severity(finding.clause)?;
-            Some(Finding::new(finding.clause.id, severity, finding.breach.clone(), finding.count))
+        let reported = reported.into_iter().map(|(finding, severity)| {
+            Finding::new(finding.clause.id, severity, finding.breach.clone(), finding.count)
         });
         let findings: Vec<_> = reported.collect();
         let identity = identity.map(|identity| {
@@ -141,7 +143,9 @@ impl<'f, 'a> Inspector<'f, 'a> {
             let (_, held, broken) = self.clauses.remove(clause.id).unwrap_or((clause, 0, 0));
             ClauseCoverage::new(clause.into(), self.wants_coverage.then_some((held, broken)))
         });
-        CheckReport::new(self.files, self.skipped, clauses.collect())
+        let mut report = CheckReport::new(self.files, self.skipped, clauses.collect());
+        report.platform = self.policy.platform().map(|platform| platform.name.to_owned());
+        report
     }
 }
 

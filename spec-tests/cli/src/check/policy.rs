@@ -4,7 +4,8 @@ use crate::files::input::Source;
 use crate::formats;
 use anyhow::{Context, Result, bail};
 use fitconform_core::text::suggestion;
-use fitconform_core::{Action, Policy, selects};
+use fitconform_core::{Action, Platform, Policy, selects};
+use fitconform_fit::PLATFORMS;
 use serde::Deserialize;
 use std::path::PathBuf;
 
@@ -29,6 +30,10 @@ struct Settings {
     /// Make every must that a specification states an error
     #[arg(long)]
     strict: bool,
+    /// Make errors of what this platform is known to refuse: strava or garmin-connect
+    #[arg(long = "for", value_name = "PLATFORM")]
+    #[serde(rename = "for")]
+    platform: Option<String>,
     /// Do not report these clauses: ids or prefixes, such as fit.header
     #[arg(long, value_name = "CLAUSES", value_delimiter = ',')]
     allow: Vec<String>,
@@ -61,6 +66,9 @@ impl PolicyArgs {
 
 impl Settings {
     fn apply(&self, mut policy: Policy) -> Result<Policy> {
+        if let Some(id) = &self.platform {
+            policy = policy.for_platform(platform(id)?);
+        }
         let lists =
             [(Action::Allow, &self.allow), (Action::Warn, &self.warn), (Action::Deny, &self.deny)];
         for (action, patterns) in lists {
@@ -71,6 +79,14 @@ impl Settings {
         }
         Ok(policy)
     }
+}
+
+fn platform(id: &str) -> Result<&'static Platform> {
+    let known = PLATFORMS.into_iter().find(|platform| platform.id.eq_ignore_ascii_case(id));
+    known.with_context(|| {
+        let ids = PLATFORMS.map(|platform| platform.id);
+        format!("`{id}` is not a platform that fitconform knows: use {}", ids.join(" or "))
+    })
 }
 
 /// A pattern that selects nothing is a typo, and would let a fault pass in silence.

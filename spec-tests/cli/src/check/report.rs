@@ -20,6 +20,9 @@ pub(crate) struct CheckReport {
     pub(crate) clauses: Vec<ClauseCoverage>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shard: Option<Shard>,
+    /// The name of the platform that the files were judged for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) platform: Option<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -158,7 +161,15 @@ impl CheckReport {
         mut clauses: Vec<ClauseCoverage>,
     ) -> Self {
         clauses.sort_by(|a, b| a.info.id.cmp(&b.info.id));
-        Self { schema: SCHEMA, files, skipped, clauses, shard: None }
+        Self { schema: SCHEMA, files, skipped, clauses, shard: None, platform: None }
+    }
+
+    /// What a verdict for a platform does not mean.
+    pub(crate) fn platform_caveat(&self) -> Option<String> {
+        let platform = self.platform.as_ref()?;
+        Some(format!(
+            "Judged by what {platform} is known to refuse. A pass is no promise that it accepts a file."
+        ))
     }
 
     pub(crate) fn clause(&self, id: &str) -> Option<&ClauseInfo> {
@@ -213,6 +224,7 @@ impl CheckReport {
     /// Takes in another shard.
     pub(crate) fn absorb(&mut self, other: Self) {
         self.shard = None;
+        self.platform = self.platform.take().or(other.platform);
         self.skipped = self.skipped.saturating_add(other.skipped);
         self.files.extend(other.files);
         self.files.sort_by(|a, b| std::path::Path::new(&a.path).cmp(b.path.as_ref()));

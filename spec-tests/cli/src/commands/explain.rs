@@ -37,7 +37,9 @@ impl Args {
 pub(super) fn facts(standing: &Standing) -> Vec<(&'static str, String)> {
     let clause = standing.clause;
     let mut kind = format!("{}, for the {}, {}", clause.level, clause.role, clause.basis);
-    if clause.role != Role::Reader && clause.untestable.is_none() {
+    if clause.on_request {
+        kind += "; reported only on request";
+    } else if clause.role != Role::Reader && clause.untestable.is_none() {
         kind += &format!("; default severity {}", clause.severity);
     }
     let mut facts = vec![
@@ -46,6 +48,12 @@ pub(super) fn facts(standing: &Standing) -> Vec<(&'static str, String)> {
         ("Source", clause.source()),
         ("Kind", kind),
     ];
+    for platform in fitconform_fit::PLATFORMS {
+        let Some(demand) = platform.demand(clause) else { continue };
+        let (id, severity) = (platform.id, demand.severity);
+        let fact = format!("{}: {} (`--for {id}`: {severity})", platform.name, demand.evidence);
+        facts.push(("Platform", fact));
+    }
     if !standing.witnesses.is_empty() {
         facts.push(("Witness", standing.witnesses.join("; ")));
     }

@@ -6,7 +6,7 @@ use crate::Verdict;
 use crate::check::report::{CheckReport, FileReport, Finding, Reach};
 use anstyle::Style;
 use fitconform_core::text::{count, printable};
-use fitconform_core::{Place, Severity};
+use fitconform_core::{Content, Place, Severity};
 use std::fmt::{self, Write};
 
 const BYTES_PER_ROW: usize = 16;
@@ -31,6 +31,9 @@ pub(super) fn render(report: &CheckReport, detail: Detail) -> Result<String, fmt
     if report.files.len() > 1 || report.skipped > 0 {
         let gap = if out.is_empty() { "" } else { "\n" };
         writeln!(out, "{gap}{}", paint(BOLD, &report.summary()))?;
+    }
+    if let Some(caveat) = report.platform_caveat() {
+        writeln!(out, "{}", printable(&caveat))?;
     }
     Ok(out)
 }
@@ -116,6 +119,9 @@ pub(super) fn diagnostic(
 
 /// The margin and content of the rows that show a place: text, then bytes, with carets below.
 fn rows(place: &Place, style: Style) -> Vec<(String, String)> {
+    if let Some(content) = &place.content {
+        return content_rows(content, style);
+    }
     let mut rows = Vec::new();
     if let Some(quote) = &place.quote {
         let [before, marked, after] = [&quote.before, &quote.marked, &quote.after]
@@ -133,6 +139,21 @@ fn rows(place: &Place, style: Style) -> Vec<(String, String)> {
         if carets.contains('^') {
             rows.push((String::new(), paint(style, carets.trim_end())));
         }
+    }
+    rows
+}
+
+/// A message by its fields. An arrow in the margin marks those at fault.
+fn content_rows(content: &Content, style: Style) -> Vec<(String, String)> {
+    let width = content.fields.iter().map(|field| field.name.chars().count()).max().unwrap_or(0);
+    let mut rows = vec![(String::new(), printable(&content.name).into_owned())];
+    for field in &content.fields {
+        let row = printable(&format!("  {:width$}  {}", field.name, field.value)).into_owned();
+        rows.push(if field.marked {
+            (">".to_owned(), paint(style, &row))
+        } else {
+            (String::new(), row)
+        });
     }
     rows
 }

@@ -58,6 +58,9 @@ fn folded(out: &mut String, summary: &str, head: &[String], rows: &[Vec<String>]
 
 pub(super) fn check(report: &CheckReport, detail: Detail) -> Result<String, fmt::Error> {
     let mut out = format!("## fitconform check\n\n{}.\n", report.summary());
+    if let Some(caveat) = report.platform_caveat() {
+        writeln!(out, "\n{}", cell(&caveat))?;
+    }
     let mut files: Vec<_> = report.files.iter().collect();
     files.sort_by_key(|file| std::cmp::Reverse(file.verdict));
     let mut rows = Vec::new();

@@ -1,6 +1,6 @@
 //! The clauses of FIT File Types: what each of the 17 kinds of file must hold.
 
-mod activity;
+pub(super) mod activity;
 mod activity_records;
 mod activity_sums;
 mod course;

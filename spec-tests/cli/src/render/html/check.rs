@@ -12,7 +12,9 @@ const FILES_UNFOLDED: usize = 5;
 
 pub(in crate::render) fn page(report: &CheckReport, detail: Detail) -> String {
     let has_coverage = report.coverage().next().is_some();
-    let top = html! { @if has_coverage { p { (report.coverage_summary()) "." } } };
+    let top = html! { @if has_coverage { p { (report.coverage_summary()) "." } }
+        @if let Some(caveat) = report.platform_caveat() { p { (Text(&caveat)) } }
+    };
     let mut files: Vec<_> = report.files.iter().collect();
     files.sort_by_key(|file| {
         (std::cmp::Reverse(file.verdict), detail.findings(file).next().is_none())
@@ -86,7 +88,15 @@ fn marked(place: &Place) -> Markup {
         @if let Some(quote) = &place.quote {
             pre { (Text(&quote.before)) mark { (Text(&quote.marked)) } (Text(&quote.after)) }
         }
-        @if let Some(excerpt) = &place.excerpt {
+        @if let Some(content) = &place.content {
+            pre {
+                (Text(&content.name))
+                @for field in &content.fields {
+                    @let row = format!("{}: {}", field.name, field.value);
+                    "\n  " @if field.marked { mark { (Text(&row)) } } @else { (Text(&row)) }
+                }
+            }
+        } @else if let Some(excerpt) = &place.excerpt {
             pre {
                 span.quiet { (excerpt.offset) ": " }
                 @for (_, byte, is_marked) in place.marked_bytes() {
