@@ -22,6 +22,7 @@ mod probe;
 mod reference;
 
 use fitconform_core::{Clause, Document};
+use fitconform_runner::comparison::Comparison;
 use fitconform_runner::corpus::CaseError;
 use fitconform_runner::{Case, Fault, Format, Hello, Implementation, Inspection};
 use std::io::{self, Read};
@@ -74,5 +75,9 @@ impl Format for Dot {
 
     fn probe(&self, op: &str, input: &[u8], hello: &Hello) -> Option<Case> {
         probe::case(op, input, hello)
+    }
+
+    fn compare(&self, input: &[u8], implementation: &mut dyn Implementation) -> Comparison {
+        Comparison::by_cases(probe::every_reading(input, &implementation.hello()), implementation)
     }
 }

@@ -26,21 +26,33 @@ const HARMLESS: &str = "{\"t\":0,\"sensor\":\"D4:22:CD:00:00:01\",\"op\":\"conne
 
 pub(crate) fn case(op: &str, input: &[u8], hello: &Hello) -> Option<Case> {
     let findings = fitconform_dot::check(input).ok()?.findings;
-    let offers = |which: Characteristic| match which.0 {
-        0x7000.. => hello.offers(&format!("{op}.messages")),
-        0x2000..0x3000 => op == ENCODE || which.is_payload() || hello.offers("dot.decode.device"),
-        _ => hello.offers(&format!("{op}.device")),
-    };
+    let offers = |which| is_offered(op, which, hello);
     match op {
         DECODE => {
-            let readings = each_value(input, &findings, Role::Sensor, offers, reading);
+            let readings = each_value(input, &findings, Role::Sensor, offers, VALUES, reading);
             (!readings.is_empty()).then(|| decoding::case(readings))
         }
         ENCODE => {
-            let orders = each_value(input, &findings, Role::Host, offers, order);
+            let orders = each_value(input, &findings, Role::Host, offers, VALUES, order);
             (!orders.is_empty()).then(|| encoding::case(None, orders))
         }
         _ => validation(input, &findings),
+    }
+}
+
+/// A case for each value that the sensors of a trace sent before their first fault.
+pub(crate) fn every_reading(input: &[u8], hello: &Hello) -> Vec<Case> {
+    let Ok(checked) = fitconform_dot::check(input) else { return Vec::new() };
+    let offers = |which| is_offered(DECODE, which, hello);
+    let readings = each_value(input, &checked.findings, Role::Sensor, offers, usize::MAX, reading);
+    readings.into_iter().map(|reading| decoding::case(vec![reading])).collect()
+}
+
+fn is_offered(op: &str, which: Characteristic, hello: &Hello) -> bool {
+    match which.0 {
+        0x7000.. => hello.offers(&format!("{op}.messages")),
+        0x2000..0x3000 => op == ENCODE || which.is_payload() || hello.offers("dot.decode.device"),
+        _ => hello.offers(&format!("{op}.device")),
     }
 }
 
@@ -58,12 +70,14 @@ fn validation(input: &[u8], findings: &Findings) -> Option<Case> {
     Some(case)
 }
 
-/// What `make` makes of the values that `side` sent before its first fault.
+/// What `make` makes of the values that `side` sent before its first fault, up to `most` of
+/// each kind.
 fn each_value<T>(
     input: &[u8],
     findings: &Findings,
     side: Role,
     offers: impl Fn(Characteristic) -> bool,
+    most: usize,
     make: fn(&Event, Value) -> Option<T>,
 ) -> Vec<T> {
     // Unlikely numbers and timestamps read just as likely ones do.
@@ -82,7 +96,7 @@ fn each_value<T>(
         let kind = kind.map(|which| (which, value.sample().is_some()));
         if kind.is_some()
             && matches!(event.op, Op::Write(..)) == (side == Role::Host)
-            && asked.iter().filter(|&&other| other == kind).count() < VALUES
+            && (most == usize::MAX || asked.iter().filter(|&&other| other == kind).count() < most)
         {
             made.extend(make(&event, value).inspect(|_| asked.push(kind)));
         }

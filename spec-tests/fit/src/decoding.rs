@@ -233,18 +233,18 @@ impl Column {
 }
 
 /// A field in a reply, with whichever of its labels the library exposes.
-struct Entry<'m> {
-    name: Option<&'m str>,
-    num: Option<u64>,
+pub(crate) struct Entry<'m> {
+    pub(crate) name: Option<&'m str>,
+    pub(crate) num: Option<u64>,
     /// The developer data index.
-    index: Option<u64>,
-    is_developer: bool,
-    value: &'m Json,
+    pub(crate) index: Option<u64>,
+    pub(crate) is_developer: bool,
+    pub(crate) value: &'m Json,
 }
 
 impl<'m> Entry<'m> {
     /// `fields` is a map or a list. `developer` is a list.
-    fn all(message: &'m Json) -> Vec<Self> {
+    pub(crate) fn all(message: &'m Json) -> Vec<Self> {
         let keyed = message["fields"].as_object().into_iter().flatten().map(|(key, value)| {
             let num = key.parse().ok();
             let name = num.is_none().then_some(key.as_str());
@@ -264,7 +264,7 @@ impl<'m> Entry<'m> {
 }
 
 /// One array, from a library that gives each expanded element as a field of its own.
-fn gathered(mut values: Vec<Json>) -> Json {
+pub(crate) fn gathered(mut values: Vec<Json>) -> Json {
     if values.len() == 1 {
         return values.remove(0);
     }

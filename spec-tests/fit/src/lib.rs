@@ -18,6 +18,7 @@
 mod cases;
 mod compare;
 mod decoding;
+mod differences;
 mod encoding;
 pub mod fuzz;
 mod order;
@@ -27,6 +28,7 @@ mod reference;
 
 use fitconform_core::{Clause, Document};
 use fitconform_fit::{Profile, text};
+use fitconform_runner::comparison::Comparison;
 use fitconform_runner::corpus::CaseError;
 use fitconform_runner::{Annotation, Case, Fault, Format, Identity, Implementation, Inspection};
 use std::io::{self, Read};
@@ -99,6 +101,10 @@ impl Format for Fit {
 
     fn probe(&self, op: &str, input: &[u8], hello: &fitconform_runner::Hello) -> Option<Case> {
         probe::case(op, input, hello)
+    }
+
+    fn compare(&self, input: &[u8], implementation: &mut dyn Implementation) -> Comparison {
+        differences::compare(input, implementation)
     }
 
     fn annotate(&self, input: &[u8]) -> Vec<Annotation> {

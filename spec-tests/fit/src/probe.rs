@@ -161,7 +161,7 @@ fn messages(input: &[u8]) -> Vec<Message<'static>> {
 
 /// Whether the fields that steer a reader, its clock and its developer descriptions, have their
 /// usual form. The protocol does not say what an array of timestamps or an unknown type means.
-fn steers_plainly(message: &Message<'_>) -> bool {
+pub(crate) fn steers_plainly(message: &Message<'_>) -> bool {
     let describes = matches!(message.name(), Some("developer_data_id" | "field_description"));
     message.fields().all(|field| {
         let has_form = |base| field.base_type() == base && field.numbers().len() == 1;
@@ -181,7 +181,11 @@ fn steers_plainly(message: &Message<'_>) -> bool {
     })
 }
 
-fn is_settled(message: &str, field: &str) -> bool {
+pub(crate) fn is_settled_message(message: &str) -> bool {
+    SETTLED.iter().any(|(name, _)| *name == message)
+}
+
+pub(crate) fn is_settled(message: &str, field: &str) -> bool {
     SETTLED
         .iter()
         .any(|(name, fields)| *name == message && fields.split(' ').any(|own| own == field))
@@ -209,7 +213,11 @@ fn expected(input: &[u8], hello: &Hello) -> Expected {
 }
 
 /// The fields whose value depends on how a library expands components, where that is open.
-fn open_destinations(info: &MessageInfo, messages: &[&Message<'_>], hello: &Hello) -> BTreeSet<u8> {
+pub(crate) fn open_destinations(
+    info: &MessageInfo,
+    messages: &[&Message<'_>],
+    hello: &Hello,
+) -> BTreeSet<u8> {
     let mut open = BTreeSet::new();
     let is_whole = |field: &Field<'_, '_>| {
         let is_single = field.numbers().len() == 1 || field.info().is_some_and(FieldInfo::is_array);

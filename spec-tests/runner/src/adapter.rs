@@ -4,6 +4,7 @@ use crate::child::{Group, interrupted};
 use crate::protocol::{self, read_line};
 use crate::stderr::Tail;
 use crate::{Hello, Implementation, Reply, Request};
+use fitconform_core::limits::REPLY_BYTES;
 use fitconform_core::text::shorten;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -34,6 +35,7 @@ pub struct StartError(String);
 pub struct Adapter {
     command: Vec<OsString>,
     timeout: Duration,
+    reply_bytes: usize,
     hello: Hello,
     session: Option<Session>,
     requests: u64,
@@ -48,9 +50,30 @@ impl Adapter {
     ///
     /// If the program cannot be started, or its first line is no hello.
     pub fn start(command: &[OsString], timeout: Duration) -> Result<Self, StartError> {
-        let (session, hello) = Session::start(command, timeout).map_err(StartError)?;
+        Self::start_with_reply_limit(command, timeout, REPLY_BYTES)
+    }
+
+    /// Like [`start`](Self::start), for requests whose replies may have up to `reply_bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If the program cannot be started, or its first line is no hello.
+    pub fn start_with_reply_limit(
+        command: &[OsString],
+        timeout: Duration,
+        reply_bytes: usize,
+    ) -> Result<Self, StartError> {
+        let (session, hello) = Session::start(command, timeout, reply_bytes).map_err(StartError)?;
         let command = command.to_vec();
-        Ok(Self { command, timeout, hello, session: Some(session), requests: 0, halted: None })
+        Ok(Self {
+            command,
+            timeout,
+            reply_bytes,
+            hello,
+            session: Some(session),
+            requests: 0,
+            halted: None,
+        })
     }
 }
 
@@ -61,7 +84,7 @@ impl Implementation for Adapter {
 
     fn answer(&mut self, request: &Request) -> Reply {
         if self.session.is_none() && self.halted().is_none() {
-            match Session::start(&self.command, self.timeout) {
+            match Session::start(&self.command, self.timeout, self.reply_bytes) {
                 Ok((session, _)) => self.session = Some(session),
                 Err(why) => self.halted = Some(format!("the adapter did not start again: {why}")),
             }
@@ -113,11 +136,15 @@ enum Silence {
 }
 
 impl Session {
-    fn start(command: &[OsString], timeout: Duration) -> Result<(Self, Hello), String> {
+    fn start(
+        command: &[OsString],
+        timeout: Duration,
+        reply_bytes: usize,
+    ) -> Result<(Self, Hello), String> {
         let (program, arguments) = command.split_first().ok_or("no command was given")?;
         let mut command = Command::new(program);
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut session = Self::spawn(command)
+        let mut session = Self::spawn(command, reply_bytes)
             .map_err(|error| format!("cannot run `{}`: {error}", program.display()))?;
         let line = session.line(timeout.saturating_add(START_ALLOWANCE));
         let line = line.map_err(|(Silence::Timeout(why) | Silence::Ended(why))| {
@@ -127,7 +154,7 @@ impl Session {
         Ok((session, hello))
     }
 
-    fn spawn(command: Command) -> io::Result<Self> {
+    fn spawn(command: Command, reply_bytes: usize) -> io::Result<Self> {
         let mut group = Group::spawn(command)?;
         let (Some(mut stdin), Some(stdout), Some(mut errors)) = group.pipes() else {
             return Err(io::Error::other("its pipes are missing"));
@@ -140,7 +167,7 @@ impl Session {
         let (incoming, lines) = mpsc::sync_channel(0);
         thread::spawn(move || {
             let mut stdout = BufReader::new(stdout);
-            std::iter::from_fn(|| read_line(&mut stdout).transpose())
+            std::iter::from_fn(|| read_line(&mut stdout, reply_bytes).transpose())
                 .try_for_each(|line| incoming.send(line))
         });
         let stderr = Arc::new(Mutex::new(Tail::default()));

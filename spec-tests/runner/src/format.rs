@@ -1,5 +1,6 @@
 //! All that the runner knows about a format.
 
+use crate::comparison::Comparison;
 use crate::corpus::CaseError;
 use crate::{Annotation, Case, Hello, Implementation, Reply, Request};
 use fitconform_core::{Clause, Document, Findings, Place};
@@ -53,6 +54,12 @@ pub trait Format: Sync {
     /// oracle. `None` where the specification, or what `hello` offers, leaves the answer open.
     fn probe(&self, _op: &str, _input: &[u8], _hello: &Hello) -> Option<Case> {
         None
+    }
+
+    /// Has `implementation` decode one of the user's files, and compares that with the reference.
+    fn compare(&self, input: &[u8], implementation: &mut dyn Implementation) -> Comparison {
+        let op = format!("{}.decode", self.name());
+        Comparison::by_cases(self.probe(&op, input, &implementation.hello()), implementation)
     }
 }
 

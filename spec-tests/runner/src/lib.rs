@@ -22,6 +22,7 @@ mod adapter;
 pub mod baseline;
 mod case;
 pub mod child;
+pub mod comparison;
 pub mod corpus;
 mod format;
 pub mod fuzz;
@@ -35,6 +36,8 @@ mod reference;
 pub mod report;
 mod run;
 mod stderr;
+#[cfg(feature = "hunt")]
+pub mod survey;
 mod validator;
 
 pub use adapter::{Adapter, StartError};

@@ -1,12 +1,13 @@
 //! The adapter protocol: a JSON object a line, one request in flight.
 
 use crate::Mismatch;
-use fitconform_core::limits::REPLY_BYTES;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
 
 pub(crate) const VERSION: u32 = 1;
+/// The longest request that [`serve`] reads: the largest file of `compare`, in hexadecimal.
+const REQUEST_BYTES: usize = 33 << 20;
 
 /// What an implementation says of itself before the first request.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -234,7 +235,7 @@ pub fn serve(
         hello.extend(fields);
     }
     send(hello.into())?;
-    while let Some(line) = read_line(&mut input)? {
+    while let Some(line) = read_line(&mut input, REQUEST_BYTES)? {
         let json: Value = serde_json::from_slice(&line).unwrap_or_default();
         let reply = match Request::deserialize(&json) {
             Ok(request) => implementation.answer(&request),
@@ -246,14 +247,14 @@ pub fn serve(
 }
 
 /// The next line that is not blank, or `None` at the end.
-pub(crate) fn read_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+pub(crate) fn read_line(input: &mut impl BufRead, most: usize) -> io::Result<Option<Vec<u8>>> {
     loop {
         let mut line = Vec::new();
-        if input.take(REPLY_BYTES as u64 + 1).read_until(b'\n', &mut line)? == 0 {
+        if input.take(most as u64 + 1).read_until(b'\n', &mut line)? == 0 {
             return Ok(None);
         }
-        if line.len() > REPLY_BYTES {
-            let limit = REPLY_BYTES >> 20;
+        if line.len() > most {
+            let limit = most >> 20;
             return Err(io::Error::other(format!("a line passes the limit of {limit} MiB")));
         }
         let text = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&line).trim_ascii();

@@ -3,7 +3,7 @@
 mod inspect;
 mod policy;
 pub(crate) mod report;
-mod targets;
+pub(crate) mod targets;
 
 use crate::files::output::refuse_overwriting;
 use crate::render::{self, Presentation, Report};

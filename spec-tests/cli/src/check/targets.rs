@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 /// One file to look at.
-pub(super) struct Target {
-    pub(super) path: PathBuf,
+pub(crate) struct Target {
+    pub(crate) path: PathBuf,
     /// Whether the user named it, as opposed to its folder.
-    pub(super) named: bool,
+    pub(crate) named: bool,
     /// Why the walk could not reach it.
-    pub(super) problem: Option<String>,
+    pub(crate) problem: Option<String>,
 }
 
 /// The files at and under `paths`. `report` is where the report will go.
-pub(super) fn find(paths: &[PathBuf], report: Option<&Path>) -> Result<Vec<Target>> {
+pub(crate) fn find(paths: &[PathBuf], report: Option<&Path>) -> Result<Vec<Target>> {
     ensure!(
         paths.iter().filter(|path| *path == Path::new("-")).count() < 2,
         "stdin can be read only once"

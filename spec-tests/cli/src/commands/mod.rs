@@ -1,6 +1,7 @@
 //! The commands that serve every format, each with its arguments.
 
 pub(crate) mod clauses;
+pub(crate) mod compare;
 pub(crate) mod completions;
 pub(crate) mod convert;
 pub(crate) mod decode;

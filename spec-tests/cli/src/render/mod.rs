@@ -1,6 +1,7 @@
 //! Reports in each format, all made from what their JSON holds.
 
 mod check_text;
+pub(crate) mod comparison;
 mod html;
 mod junit;
 pub(crate) mod markdown;
