@@ -1,6 +1,8 @@
 //! Reads case files. `docs/architecture.md` describes their keys.
 
 use crate::case::FIRST_EDITION;
+use crate::edit::{Edit, apply};
+use crate::rows::{self, Row};
 use crate::{Case, Format, NEWEST_EDITION, validator};
 use fitconform_core::Clause;
 use serde::Deserialize;
@@ -31,10 +33,10 @@ struct Common {
     base: Option<String>,
     /// Pairs of old and new text that make the valid input from the base.
     #[serde(default)]
-    edit: Vec<(String, String)>,
+    edit: Vec<Edit>,
     /// Pairs of old and new text that make the bad input from the valid one.
     #[serde(default, rename = "break")]
-    breaks: Vec<(String, String)>,
+    breaks: Vec<Edit>,
     #[serde(flatten)]
     rest: toml::Table,
 }
@@ -91,8 +93,8 @@ pub fn load<T: DeserializeOwned>(
     build: impl Fn(CaseFile<T>) -> Result<Case, String>,
 ) -> Result<Vec<Case>, CaseError> {
     let clauses = format.clauses();
-    let one = |id: &str, text: &str| -> Result<Case, String> {
-        let common = parse(text)?;
+    let one = |id: &str, keys: toml::Table| -> Result<Case, String> {
+        let common: Common = keys.try_into().map_err(|error| error.to_string())?;
         let clause = common.clause.as_deref().map(|id| {
             let known = clauses.iter().copied().find(|clause| clause.id == id);
             known.ok_or_else(|| format!("there is no clause {id}"))
@@ -112,9 +114,14 @@ pub fn load<T: DeserializeOwned>(
         case.needs.extend(common.needs.iter().map(|feature| format!("{}.{feature}", case.op)));
         Ok(case)
     };
-    fitconform_corpus::cases(format.name())
-        .map(|(id, text)| one(id, text).map_err(|problem| CaseError { id: id.into(), problem }))
-        .collect()
+    let mut cases = Vec::new();
+    for (file, text) in fitconform_corpus::cases(format.name()) {
+        let rows = rows::expand(file, text);
+        for Row { id, keys } in rows.map_err(|problem| CaseError { id: file.into(), problem })? {
+            cases.push(one(&id, keys).map_err(|problem| CaseError { id, problem })?);
+        }
+    }
+    Ok(cases)
 }
 
 fn parse(text: &str) -> Result<Common, String> {
@@ -132,11 +139,4 @@ fn valid_text(common: &Common, depth: usize) -> Result<String, String> {
         }
     };
     apply(start, &common.edit)
-}
-
-fn apply(text: String, edits: &[(String, String)]) -> Result<String, String> {
-    edits.iter().try_fold(text, |text, (old, new)| match text.matches(old).count() {
-        1 => Ok(text.replace(old, new)),
-        times => Err(format!("{old:?} is in the input {times} times, not once")),
-    })
 }

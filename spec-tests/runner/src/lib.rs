@@ -24,6 +24,7 @@ mod case;
 pub mod child;
 pub mod comparison;
 pub mod corpus;
+mod edit;
 mod format;
 pub mod fuzz;
 #[cfg(feature = "harness")]
@@ -34,6 +35,7 @@ pub mod proof;
 mod protocol;
 mod reference;
 pub mod report;
+mod rows;
 mod run;
 mod stderr;
 #[cfg(feature = "hunt")]
