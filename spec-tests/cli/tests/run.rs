@@ -183,6 +183,25 @@ fn a_baseline_fails_on_any_change_and_keeps_the_score(folder: &Folder) {
     assert_eq!(folder.text("known.txt"), commented);
 }
 
+/// Release 0e69fce blessed this file and wrote this report, for the mock that is wrong in offsets.
+const RELEASED_BASELINE: &str = include_str!("released/baseline.txt");
+const RELEASED_REPORT: &str = include_str!("released/run.json");
+
+fn a_released_baseline_keeps_its_edition_until_it_is_moved(folder: &Folder) {
+    folder.write("known.txt", RELEASED_BASELINE.as_bytes());
+    let run = |flags: &str| {
+        against(folder, &format!("run --baseline known.txt{flags}"), "fit.read.offset")
+    };
+    run("").exits(0).says("the run matches").says("(edition 1)").says("edition 2 is newer");
+    run(" --bless").exits(0);
+    assert_eq!(folder.text("known.txt"), RELEASED_BASELINE);
+    run(" --only fit.read.offset --edition 2 --bless").exits(2).says("without --only");
+    run(" --edition 3").exits(2).says("editions 1 to 2");
+
+    folder.write("run.json", RELEASED_REPORT.as_bytes());
+    folder.run("report run.json").exits(1).says("(edition 1)").says("record.altitude differs");
+}
+
 fn shards_merge_into_the_whole(folder: &Folder) {
     let whole = against(folder, "run --format json", "fit.read.offset").exits(1).json();
     for shard in 1..=3 {
@@ -266,6 +285,7 @@ fn main() {
         one_that_never_says_hello_gets_one_message,
         a_failure_shows_its_difference_and_how_to_rerun_it,
         a_baseline_fails_on_any_change_and_keeps_the_score,
+        a_released_baseline_keeps_its_edition_until_it_is_moved,
         shards_merge_into_the_whole,
         fuzz_saves_a_small_find_that_replays,
         children_die_with_their_adapter

@@ -22,6 +22,8 @@ const POLL: Duration = Duration::from_millis(20);
 const START_ALLOWANCE: Duration = Duration::from_secs(3);
 /// What an adapter gets for ending by itself once its input is closed.
 const GRACE: Duration = Duration::from_millis(200);
+/// A request of bytes gets one more timeout for each this many hexadecimal digits.
+const DIGITS_PER_TIMEOUT: usize = 128 << 10;
 
 /// An adapter that did not get as far as its hello.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -44,7 +46,7 @@ pub struct Adapter {
 
 impl Adapter {
     /// Starts the program and arguments in `command`, and waits for its hello. `timeout` is for
-    /// each request.
+    /// each request, and is given again for each 64 KiB of a large input.
     ///
     /// # Errors
     ///
@@ -96,7 +98,9 @@ impl Implementation for Adapter {
         let id = self.requests;
         // If the adapter has closed its input, the wait below says what became of it.
         let _ = session.requests.send(json!({"id": id, "op": request.op, "input": request.input}));
-        match session.line(self.timeout).map(|line| (Reply::parse(&line, id), line)) {
+        let extra = request.input.as_str().map_or(0, |hex| hex.len() / DIGITS_PER_TIMEOUT);
+        let timeout = self.timeout.saturating_mul(u32::try_from(extra + 1).unwrap_or(u32::MAX));
+        match session.line(timeout).map(|line| (Reply::parse(&line, id), line)) {
             Ok((Ok(reply), _)) => {
                 self.session = Some(session);
                 reply

@@ -2,12 +2,15 @@
 //!
 //! ```text
 //! fitconform-baseline 1
+//! edition 2
 //! fit/read/header/size-16  # assumes 14 bytes
 //! ```
 
+use crate::NEWEST_EDITION;
+use crate::case::FIRST_EDITION;
 use crate::report::{CaseResult, Outcome, RunReport};
 use fitconform_core::text::{printable, shorten};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 
 const HEADING: &str = "fitconform-baseline 1";
@@ -23,6 +26,8 @@ pub struct BaselineError {
 /// The cases that are known not to pass, each with its comment. It never changes a score.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Baseline {
+    /// The edition that the file names.
+    edition: Option<u32>,
     /// The lines that are only a comment.
     remarks: Vec<String>,
     entries: BTreeMap<String, String>,
@@ -58,27 +63,50 @@ impl fmt::Display for Change<'_> {
     }
 }
 
-/// The cases that a baseline is about.
-fn scored(report: &RunReport) -> impl Iterator<Item = &CaseResult> {
-    report.offered().filter(|case| !case.clauses.is_empty())
-}
-
 impl Baseline {
-    /// What differs. `left_out` says whether an id is that of a case which this run did not select.
+    /// The edition of the suite that it is about: the one that it names, or else the first.
+    pub fn edition(&self) -> u32 {
+        self.edition.unwrap_or(FIRST_EDITION)
+    }
+
+    /// The same entries, as a baseline of another edition.
+    #[must_use]
+    pub fn with_edition(self, edition: u32) -> Self {
+        Self { edition: Some(edition), ..self }
+    }
+
+    /// A sentence for the user, if the suite has a newer edition.
+    pub fn newer_edition_notice(&self) -> Option<String> {
+        let edition = self.edition();
+        (edition < NEWEST_EDITION).then(|| {
+            format!("this run is of edition {edition}, and edition {NEWEST_EDITION} is newer")
+        })
+    }
+
+    /// What differs, in the cases of its edition. `left_out` says whether an id is that of a case
+    /// which this run did not select.
     pub fn compare<'a>(
         &'a self,
         report: &'a RunReport,
         left_out: impl Fn(&str) -> bool,
     ) -> Vec<Change<'a>> {
-        let changed = scored(report).filter_map(|case| {
-            match (case.outcome == Outcome::Pass, self.entries.contains_key(&case.id)) {
-                (true, true) => Some(Change::NewPass(case)),
-                (false, false) => Some(Change::NewFailure(case)),
-                _ => None,
+        let is_scored =
+            |case: &&CaseResult| !case.clauses.is_empty() && case.edition <= self.edition();
+        let mut changes = Vec::new();
+        let mut seen = HashSet::new();
+        for case in report.offered().filter(is_scored) {
+            seen.insert(case.id.as_str());
+            let passes = case.outcome == Outcome::Pass;
+            let is_listed = self.entries.contains_key(&case.id);
+            if passes && is_listed {
+                changes.push(Change::NewPass(case));
+            } else if !passes && !is_listed {
+                changes.push(Change::NewFailure(case));
             }
-        });
-        let is_dead = |id: &&String| !left_out(id) && !scored(report).any(|case| case.id == **id);
-        changed.chain(self.entries.keys().filter(is_dead).map(|id| Change::DeadEntry(id))).collect()
+        }
+        let dead = self.entries.keys().filter(|id| !left_out(id) && !seen.contains(id.as_str()));
+        changes.extend(dead.map(|id| Change::DeadEntry(id)));
+        changes
     }
 
     /// The baseline that matches `report`. Comments, and the entries that are `left_out`, stay.
@@ -103,15 +131,24 @@ impl std::str::FromStr for Baseline {
         let mut baseline = Self::default();
         for (line, content) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
             let (entry, comment) = content.split_once('#').unwrap_or((content, ""));
+            let remark = content.find('#').map(|at| content[at..].trim_end().to_owned());
             let problem = match entry.trim() {
                 "" | HEADING => {
-                    baseline
-                        .remarks
-                        .extend(content.find('#').map(|at| content[at..].trim_end().to_owned()));
+                    baseline.remarks.extend(remark);
                     continue;
                 }
                 other if other.starts_with("fitconform-baseline") => {
                     format!("this release reads `{HEADING}`")
+                }
+                other if other.split_whitespace().next() == Some("edition") => {
+                    match parse_edition(other, baseline.edition) {
+                        Ok(edition) => {
+                            baseline.edition = Some(edition);
+                            baseline.remarks.extend(remark);
+                            continue;
+                        }
+                        Err(problem) => problem,
+                    }
                 }
                 id if id.contains('/') && !id.contains(char::is_whitespace) => {
                     baseline.entries.insert(id.to_owned(), comment.trim().to_owned());
@@ -125,9 +162,26 @@ impl std::str::FromStr for Baseline {
     }
 }
 
+/// Reads a line such as `edition 2`.
+fn parse_edition(line: &str, earlier: Option<u32>) -> Result<u32, String> {
+    if earlier.is_some() {
+        return Err("the edition is named twice".to_owned());
+    }
+    match line.trim_start_matches("edition").trim().parse() {
+        Ok(edition @ FIRST_EDITION..=NEWEST_EDITION) => Ok(edition),
+        _ => Err(format!(
+            "this release has editions 1 to {NEWEST_EDITION}, and no `{}`",
+            shorten(line, 60)
+        )),
+    }
+}
+
 impl fmt::Display for Baseline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{HEADING}")?;
+        if let Some(edition) = self.edition {
+            writeln!(f, "edition {edition}")?;
+        }
         self.remarks.iter().try_for_each(|remark| writeln!(f, "{remark}"))?;
         self.entries.iter().try_for_each(|(id, comment)| match comment.as_str() {
             "" => writeln!(f, "{id}"),
@@ -140,4 +194,14 @@ impl fmt::Display for Baseline {
 fn a_rewrite_keeps_comments_but_not_their_line_endings() {
     let baseline: Baseline = "# why\r\r\nfit/a # cause\r\n#\r".parse().unwrap();
     assert_eq!(baseline.to_string(), "fitconform-baseline 1\n# why\n#\nfit/a  # cause\n");
+}
+
+#[test]
+fn the_edition_is_the_first_unless_another_is_named() {
+    let edition = |text: &str| text.parse::<Baseline>().map(|baseline| baseline.edition()).ok();
+    assert_eq!(edition("fitconform-baseline 1\nfit/a"), Some(1));
+    assert_eq!(edition("fitconform-baseline 1\r\nedition  2  # moved\r\nfit/a"), Some(2));
+    for wrong in ["edition 0", "edition 99", "edition", "edition two", "edition 1\nedition 2"] {
+        assert_eq!(edition(wrong), None, "{wrong}");
+    }
 }

@@ -1,9 +1,10 @@
 //! A case: some requests, and a judge of the replies.
 
-use crate::{Hello, Reply};
+use crate::{Answer, Hello, Reply, Topic};
 use fitconform_core::Clause;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use std::sync::Arc;
 
 /// The edition of a case, baseline or report that names none.
 pub(crate) const FIRST_EDITION: u32 = 1;
@@ -11,12 +12,17 @@ pub(crate) const FIRST_EDITION: u32 = 1;
 /// The newest edition of the suite. Each edition has all the cases of the one before it.
 pub const NEWEST_EDITION: u32 = 2;
 
-type Judge = dyn Fn(&Hello, &[Reply]) -> Result<(), Mismatch> + Send + Sync;
+pub(crate) fn first_edition() -> u32 {
+    FIRST_EDITION
+}
+
+type Judge = dyn Fn(&Hello, &[Reply]) -> Vec<Answer> + Send + Sync;
 
 /// One test of one clause.
 ///
 /// A case that wants an input refused sends a valid twin first, so that an implementation cannot
 /// pass by refusing everything.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Case {
     /// Its path in the corpus, such as `fit/header/size-11`.
@@ -40,7 +46,14 @@ pub struct Case {
     pub inputs: Vec<Input>,
     /// What is expected, for those who `export` the corpus.
     pub expected: Value,
-    judge: Box<Judge>,
+    /// Whether it spans many features or much data on purpose, so that an implementation which is
+    /// wrong in another clause may fail it too.
+    pub broad: bool,
+    /// The entries of a table that it asks about, which the report adds up.
+    pub topic: Option<Topic>,
+    /// Whether an implementation is free not to know the answer.
+    pub(crate) optional: bool,
+    judge: Arc<Judge>,
 }
 
 impl Case {
@@ -53,6 +66,22 @@ impl Case {
         expected: Value,
         judge: impl Fn(&Hello, &[Reply]) -> Result<(), Mismatch> + Send + Sync + 'static,
     ) -> Self {
+        let answers = move |hello: &Hello, replies: &[Reply]| {
+            vec![judge(hello, replies).map_or_else(Answer::Wrong, |()| Answer::Known)]
+        };
+        Self { optional: false, ..Self::optional(op, inputs, expected, answers) }
+    }
+
+    /// A case about things that an implementation is free not to know. It fails if any answer is
+    /// wrong, and is not scored if all are unknown or it needs a feature that is not offered.
+    ///
+    /// `judge` gets a reply for each input, [`Reply::Unsupported`] and [`Reply::Error`] included.
+    pub fn optional(
+        op: impl Into<String>,
+        inputs: Vec<Input>,
+        expected: Value,
+        judge: impl Fn(&Hello, &[Reply]) -> Vec<Answer> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             id: String::new(),
             about: String::new(),
@@ -64,12 +93,23 @@ impl Case {
             tolerates: Vec::new(),
             inputs,
             expected,
-            judge: Box::new(judge),
+            broad: false,
+            topic: None,
+            optional: true,
+            judge: Arc::new(judge),
         }
     }
 
-    pub(crate) fn judge(&self, hello: &Hello, replies: &[Reply]) -> Result<(), Mismatch> {
+    pub(crate) fn answers(&self, hello: &Hello, replies: &[Reply]) -> Vec<Answer> {
         (self.judge)(hello, replies)
+    }
+
+    /// The first answer that is wrong, if any is.
+    pub(crate) fn judge(&self, hello: &Hello, replies: &[Reply]) -> Result<(), Mismatch> {
+        self.answers(hello, replies).into_iter().try_for_each(|answer| match answer {
+            Answer::Wrong(mismatch) => Err(mismatch),
+            _ => Ok(()),
+        })
     }
 
     /// Whether it tests the clause with this id.

@@ -3,7 +3,7 @@
 use crate::case::FIRST_EDITION;
 use crate::edit::{Edit, apply};
 use crate::rows::{self, Row};
-use crate::{Case, Format, NEWEST_EDITION, validator};
+use crate::{Case, Format, NEWEST_EDITION, validator, variants};
 use fitconform_core::Clause;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -28,6 +28,8 @@ struct Common {
     needs: Vec<String>,
     #[serde(default)]
     tolerates: Vec<String>,
+    #[serde(default)]
+    broad: bool,
     input: Option<String>,
     /// The id of the case whose valid input this one starts from.
     base: Option<String>,
@@ -93,35 +95,50 @@ pub fn load<T: DeserializeOwned>(
     build: impl Fn(CaseFile<T>) -> Result<Case, String>,
 ) -> Result<Vec<Case>, CaseError> {
     let clauses = format.clauses();
-    let one = |id: &str, keys: toml::Table| -> Result<Case, String> {
-        let common: Common = keys.try_into().map_err(|error| error.to_string())?;
-        let clause = common.clause.as_deref().map(|id| {
-            let known = clauses.iter().copied().find(|clause| clause.id == id);
-            known.ok_or_else(|| format!("there is no clause {id}"))
-        });
-        let clause = clause.transpose()?;
-        let edition = common.edition.unwrap_or(FIRST_EDITION);
-        if !(FIRST_EDITION..=NEWEST_EDITION).contains(&edition) {
-            return Err(format!("there is no edition {edition}"));
-        }
-        let valid = valid_text(&common, 0)?;
-        let broken = (!common.breaks.is_empty()).then(|| apply(valid.clone(), &common.breaks));
-        let body = common.rest.try_into().map_err(|error| error.to_string())?;
-        let mut case = build(CaseFile { clause, valid, broken: broken.transpose()?, body })?;
-        (case.id, case.about, case.clause) = (id.to_owned(), common.about, clause);
-        (case.example, case.tolerates) = (common.example, common.tolerates);
-        case.edition = edition;
-        case.needs.extend(common.needs.iter().map(|feature| format!("{}.{feature}", case.op)));
-        Ok(case)
-    };
     let mut cases = Vec::new();
     for (file, text) in fitconform_corpus::cases(format.name()) {
-        let rows = rows::expand(file, text);
+        let rows = rows::expand(file, text).and_then(variants::expand);
         for Row { id, keys } in rows.map_err(|problem| CaseError { id: file.into(), problem })? {
-            cases.push(one(&id, keys).map_err(|problem| CaseError { id, problem })?);
+            match load_case(keys, &clauses, &build) {
+                Ok(mut case) => {
+                    case.id = id;
+                    cases.push(case);
+                }
+                Err(problem) => return Err(CaseError { id, problem }),
+            }
         }
     }
     Ok(cases)
+}
+
+fn load_case<T: DeserializeOwned>(
+    keys: toml::Table,
+    clauses: &[&'static Clause],
+    build: impl Fn(CaseFile<T>) -> Result<Case, String>,
+) -> Result<Case, String> {
+    let common: Common = keys.try_into().map_err(|error| error.to_string())?;
+    let clause = common.clause.as_deref().map(|id| {
+        let known = clauses.iter().copied().find(|clause| clause.id == id);
+        known.ok_or_else(|| format!("there is no clause {id}"))
+    });
+    let clause = clause.transpose()?;
+    let edition = common.edition.unwrap_or(FIRST_EDITION);
+    if !(FIRST_EDITION..=NEWEST_EDITION).contains(&edition) {
+        return Err(format!("there is no edition {edition}"));
+    }
+    let valid = valid_text(&common, 0)?;
+    let broken = (!common.breaks.is_empty()).then(|| apply(valid.clone(), &common.breaks));
+    let body = common.rest.try_into().map_err(|error| error.to_string())?;
+
+    let mut case = build(CaseFile { clause, valid, broken: broken.transpose()?, body })?;
+    case.about = common.about;
+    case.edition = edition;
+    case.clause = clause;
+    case.example = common.example;
+    case.tolerates = common.tolerates;
+    case.broad = common.broad;
+    case.needs.extend(common.needs.iter().map(|feature| format!("{}.{feature}", case.op)));
+    Ok(case)
 }
 
 fn parse(text: &str) -> Result<Common, String> {

@@ -69,7 +69,9 @@ fn golden(format: &dyn Format, case: &Case) -> Result<Vec<String>, Failed> {
 /// A fault fails its own clause, and just those others that it owns up to.
 fn isolated(format: &dyn Format, cases: &[Case], index: usize) -> Vec<String> {
     let mut fault = faults(format, cases).swap_remove(index);
-    let caught = cases.iter().filter(|case| catches(format, case, &mut *fault.implementation));
+    // A broad case may fall to any fault, so it counts only for its own clause.
+    let counted = cases.iter().filter(|case| !case.broad || case.tests(fault.clause));
+    let caught = counted.filter(|case| catches(format, case, &mut *fault.implementation));
     let failed: BTreeSet<_> = caught.filter_map(|case| Some(case.clause?.id)).collect();
     let expected: BTreeSet<_> = fault.also.iter().copied().chain([fault.clause]).collect();
     let passes = expected.difference(&failed).map(|id| format!("it passes {id}"));

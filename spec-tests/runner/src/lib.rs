@@ -31,6 +31,7 @@ pub mod fuzz;
 pub mod harness;
 #[cfg(feature = "hunt")]
 pub mod hunt;
+mod knowledge;
 pub mod proof;
 mod protocol;
 mod reference;
@@ -41,11 +42,15 @@ mod stderr;
 #[cfg(feature = "hunt")]
 pub mod survey;
 mod validator;
+mod variants;
 
 pub use adapter::{Adapter, StartError};
 pub use case::{Annotation, Case, Input, Mismatch, NEWEST_EDITION};
 pub use format::{Fault, Format, Identity, Inspection};
+pub use knowledge::{Answer, Knowledge, Topic};
 pub use protocol::{Hello, Implementation, Reply, Request, serve};
 pub use reference::Reference;
 pub use report::RunReport;
-pub use run::{RunError, Selection, Shard, assert_conforms, run, run_case};
+pub use run::{
+    Progress, RunError, Selection, Shard, assert_conforms, run, run_case, run_with_progress,
+};

@@ -1,6 +1,7 @@
 //! The result of a run. Its JSON form is versioned, and `docs/report.schema.json` describes it.
 
-use crate::{Annotation, Hello, Shard};
+use crate::case::first_edition;
+use crate::{Annotation, Hello, Knowledge, Shard};
 use fitconform_core::{Basis, Clause, Level, Role};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -42,7 +43,11 @@ pub struct CaseResult {
     pub id: String,
     /// Its operation.
     pub op: String,
-    /// The ids of the clauses that it tests. Without any, it is not scored.
+    /// The edition that it came in.
+    #[serde(default = "first_edition")]
+    pub edition: u32,
+    /// The ids of the clauses that it tests. Without any, it is not scored: the specification leaves
+    /// the answer open, or the implementation does not know what it is free not to know.
     pub clauses: Vec<String>,
     /// What came of it.
     pub outcome: Outcome,
@@ -51,6 +56,9 @@ pub struct CaseResult {
     /// Why it did not pass.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
+    /// What it showed the implementation to know, by topic.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub knowledge: BTreeMap<String, Knowledge>,
 }
 
 /// Why a case did not pass.
@@ -176,6 +184,9 @@ impl fmt::Display for Scores {
 pub struct RunReport {
     /// The version of this form.
     pub schema: u32,
+    /// The edition of the suite that the scores are on.
+    #[serde(default = "first_edition")]
+    pub edition: u32,
     /// What was scored.
     pub implementation: Hello,
     /// The adapter's program and arguments, for running a case again.
@@ -188,6 +199,9 @@ pub struct RunReport {
     pub scores: Scores,
     /// The scores of each operation on offer.
     pub operations: BTreeMap<String, Scores>,
+    /// How much it knows of what it is free not to know, by topic, such as `profile fields`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub knowledge: BTreeMap<String, Knowledge>,
     /// The cases, by id.
     pub cases: Vec<CaseResult>,
     /// The clauses, by id.
@@ -195,14 +209,16 @@ pub struct RunReport {
 }
 
 impl RunReport {
-    pub(crate) fn new(implementation: Hello, shard: Option<Shard>) -> Self {
+    pub(crate) fn new(implementation: Hello, edition: u32, shard: Option<Shard>) -> Self {
         Self {
             schema: SCHEMA,
+            edition,
             implementation,
             command: Vec::new(),
             shard,
             scores: Scores::default(),
             operations: BTreeMap::new(),
+            knowledge: BTreeMap::new(),
             cases: Vec::new(),
             clauses: Vec::new(),
         }
@@ -243,37 +259,43 @@ impl RunReport {
         self.tally();
     }
 
-    /// Works out the clauses' outcomes and the scores from the cases.
+    /// Works out the clauses' outcomes, the scores and the knowledge from the cases.
     pub(crate) fn tally(&mut self) {
         self.cases.sort_by(|a, b| a.id.cmp(&b.id));
-        let mut clauses = std::mem::take(&mut self.clauses);
-        clauses.sort_by(|a, b| a.clause.id.cmp(&b.clause.id));
-        let (mut scores, mut operations) = (Scores::default(), BTreeMap::<_, Scores>::new());
-        for result in &mut clauses {
-            let mut worst = BTreeMap::new();
-            for case in self.cases_of(&result.clause.id) {
-                let outcome = worst.entry(&case.op).or_insert(Outcome::Pass);
-                *outcome = case.outcome.min(Outcome::Fail).max(*outcome);
+        self.clauses.sort_by(|a, b| a.clause.id.cmp(&b.clause.id));
+        self.scores = Scores::default();
+        self.operations.clear();
+        self.knowledge.clear();
+
+        let mut by_clause = BTreeMap::<&str, Vec<&CaseResult>>::new();
+        for case in self.cases.iter().filter(|case| self.implementation.offers(&case.op)) {
+            for clause in &case.clauses {
+                by_clause.entry(clause).or_default().push(case);
             }
-            let is_whole = self.cases_of(&result.clause.id).count() >= result.cases;
-            let best = if is_whole { Outcome::Pass } else { Outcome::Incomplete };
-            result.outcome = match worst.values().max() {
-                Some(&outcome) => outcome.max(best),
-                None => {
-                    result.cases = 0;
-                    Outcome::Unsupported
-                }
-            };
-            if result.cases > 0 {
-                scores.add(result.clause.basis, result.outcome);
-            }
-            for (op, outcome) in worst {
-                operations
-                    .entry(op.clone())
-                    .or_default()
-                    .add(result.clause.basis, outcome.max(best));
+            for (topic, knowledge) in &case.knowledge {
+                *self.knowledge.entry(topic.clone()).or_default() += *knowledge;
             }
         }
-        (self.clauses, self.scores, self.operations) = (clauses, scores, operations);
+        for result in &mut self.clauses {
+            let Some(cases) = by_clause.get(result.clause.id.as_str()) else {
+                result.cases = 0;
+                result.outcome = Outcome::Unsupported;
+                continue;
+            };
+            // Outcomes are ordered from best to worst, and a selection cannot pass a whole clause.
+            let best =
+                if cases.len() >= result.cases { Outcome::Pass } else { Outcome::Incomplete };
+            let mut worst_by_op = BTreeMap::new();
+            for case in cases {
+                let worst = worst_by_op.entry(&case.op).or_insert(best);
+                // To its clause, a crash or a timeout is a failure like any other.
+                *worst = case.outcome.min(Outcome::Fail).max(*worst);
+            }
+            result.outcome = worst_by_op.values().copied().max().unwrap_or(best);
+            self.scores.add(result.clause.basis, result.outcome);
+            for (op, outcome) in worst_by_op {
+                self.operations.entry(op.clone()).or_default().add(result.clause.basis, outcome);
+            }
+        }
     }
 }

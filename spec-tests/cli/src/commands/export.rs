@@ -6,7 +6,7 @@ use crate::{Verdict, formats};
 use anyhow::{Context, Result};
 use fitconform_core::text::count;
 use fitconform_runner::report::SCHEMA;
-use fitconform_runner::{Case, Format, Input};
+use fitconform_runner::{Case, Format, Input, NEWEST_EDITION};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -16,18 +16,25 @@ use std::path::{Path, PathBuf};
 pub(crate) struct Args {
     /// The folder to write to
     dir: PathBuf,
+    /// The edition of the suite
+    #[arg(long, value_name = "N", default_value_t = NEWEST_EDITION, value_parser = super::run::edition)]
+    edition: u32,
 }
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
         let mut cases = Vec::new();
         for format in formats::all() {
-            for case in format.cases()? {
-                cases.push(self.export(format, &case)?);
+            for case in format.cases()?.iter().filter(|case| case.edition <= self.edition) {
+                cases.push(self.export(format, case)?);
             }
         }
-        let manifest =
-            json!({"schema": SCHEMA, "version": env!("CARGO_PKG_VERSION"), "cases": cases});
+        let manifest = json!({
+            "schema": SCHEMA,
+            "version": env!("CARGO_PKG_VERSION"),
+            "edition": self.edition,
+            "cases": cases,
+        });
         write(&self.dir.join("manifest.json"), format!("{manifest:#}\n").as_bytes())?;
         inform(format_args!(
             "{}: {} and manifest.json",
@@ -57,6 +64,7 @@ impl Args {
         Ok(json!({
             "id": case.id,
             "about": case.about,
+            "edition": case.edition,
             "op": case.op,
             "clauses": case.clause.iter().map(|clause| clause.id).collect::<Vec<_>>(),
             "needs": case.needs,

@@ -104,6 +104,11 @@ fn merge_runs(reports: Vec<RunReport>) -> Result<Vec<RunReport>> {
             )?;
         }
         let mut whole = group.swap_remove(0);
+        ensure!(
+            group.iter().all(|shard| shard.edition == whole.edition),
+            "the shards of {} are of different editions",
+            whole.implementation.name
+        );
         group.into_iter().for_each(|shard| whole.absorb(shard));
         Ok(whole)
     };

@@ -124,6 +124,12 @@ pub(super) fn runs(runs: &[&RunReport]) -> Result<String, fmt::Error> {
     let head =
         ["Implementation", "Operation", "Conformance", "Real-world fitness"].map(String::from);
     table(&mut out, &head, &scores.collect::<Vec<_>>())?;
+    let knowledge = runs.iter().flat_map(|run| {
+        let topics = run.knowledge.iter();
+        topics.map(|(topic, known)| vec![cell(&title(run)), cell(topic), known.to_string()])
+    });
+    let head = ["Implementation", "Topic", "Knowledge"].map(String::from);
+    table(&mut out, &head, &knowledge.collect::<Vec<_>>())?;
     for run in runs.iter().filter(|run| !run.passes_something()) {
         writeln!(out, "\nNo clause was passed by {}.", cell(&title(run)))?;
     }

@@ -2,6 +2,7 @@
 
 mod check_text;
 pub(crate) mod comparison;
+mod diff;
 mod html;
 mod junit;
 pub(crate) mod markdown;
@@ -119,11 +120,12 @@ pub(crate) fn by_section<T>(
     groups.into_iter().map(|((.., heading), items)| (heading, items)).collect()
 }
 
-/// The name and version of what a run scored.
+/// The name and version of what a run scored, and the edition of the suite.
 fn title(run: &RunReport) -> String {
     let name = format!("{} {}", run.implementation.name, run.implementation.version);
-    let shard = run.shard.map(|shard| format!(" (shard {}/{})", shard.index, shard.count));
-    fitconform_core::text::shorten(name.trim(), 80).into_owned() + &shard.unwrap_or_default()
+    let name = fitconform_core::text::shorten(name.trim(), 80);
+    let shard = run.shard.map(|shard| format!(", shard {}/{}", shard.index, shard.count));
+    format!("{name} (edition {}{})", run.edition, shard.unwrap_or_default())
 }
 
 /// The scored cases of a run that got a wrong answer, or none.

@@ -54,6 +54,6 @@ mod tests {
             crate::DECODE => decode(request, None),
             _ => encode(request, None),
         });
-        fitconform_runner::assert_conforms(&Fit::default(), &mut plain, "");
+        fitconform_runner::assert_conforms(&Fit::default(), &mut plain, "edition 2");
     }
 }

@@ -1,6 +1,7 @@
 //! The page of one run, or of several side by side.
 
 use super::{Text, badge, clause_facts, frame};
+use crate::render::diff::{Diff, Piece};
 use crate::render::{by_section, compared, rerun, title};
 use fitconform_core::Basis;
 use fitconform_runner::RunReport;
@@ -52,6 +53,7 @@ fn card(run: &RunReport, number: Option<usize>) -> Markup {
             @for (op, scores) in &run.operations {
                 p.quiet { code { (Text(op)) } " " (scores.conformance) " and " (scores.fitness) }
             }
+            @for (topic, knowledge) in &run.knowledge { p.quiet { (Text(topic)) ": " (knowledge) } }
         }
     }
 }
@@ -86,8 +88,17 @@ fn row(runs: &[&RunReport], clause: &ClauseInfo, outcomes: &[Option<Outcome>]) -
     }
 }
 
+fn side(pieces: &[Piece]) -> Markup {
+    html! {
+        pre { @for piece in pieces {
+            @if piece.differs { mark { (Text(&piece.text)) } } @else { (Text(&piece.text)) }
+        } }
+    }
+}
+
 fn failure(run: &RunReport, case: &CaseResult, names_run: bool) -> Markup {
     let failure = case.failure.clone().unwrap_or_default();
+    let diff = Diff::new(&failure.expected, &failure.actual);
     html! {
         article {
             h3 { (badge(&case.outcome.to_string())) " " @if names_run { (Text(&title(run))) ": " } code { (Text(&case.id)) } }
@@ -95,8 +106,8 @@ fn failure(run: &RunReport, case: &CaseResult, names_run: bool) -> Markup {
             p.message { (Text(&failure.message)) }
             @if !(failure.expected.is_empty() && failure.actual.is_empty()) {
                 div.diff {
-                    div.expected { b { "Expected" } pre { (Text(&failure.expected)) } }
-                    div.actual { b { "Actual" } pre { (Text(&failure.actual)) } }
+                    div.expected { b { "Expected" } (side(&diff.expected)) }
+                    div.actual { b { "Actual" } (side(&diff.actual)) }
                 }
             }
             @if !failure.input.is_empty() { pre { (Text(&failure.input)) } }
