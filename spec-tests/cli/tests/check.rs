@@ -2,35 +2,8 @@
 
 mod common;
 
-use common::{DEVICE, Folder, fit};
-use serde_json::{Value, json};
-use std::io::{Cursor, Write};
-
-fn bad_crc() -> Vec<u8> {
-    fit(&DEVICE.replace("end", "end crc=0x1234"))
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in files {
-        writer.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
-        writer.write_all(bytes).unwrap();
-    }
-    writer.finish().unwrap().into_inner()
-}
-
-fn verdicts(report: &Value) -> Vec<String> {
-    let line = |file: &Value| {
-        format!("{} {}", file["path"].as_str().unwrap(), file["verdict"].as_str().unwrap())
-    };
-    report["files"].as_array().unwrap().iter().map(|file| line(file).replace('\\', "/")).collect()
-}
+use common::{DEVICE, Folder, bad_crc, fit, gzip, verdicts, zip};
+use serde_json::json;
 
 fn workout(name: &str) -> Vec<u8> {
     fit(&format!(

@@ -1,8 +1,8 @@
 //! The fitness·json commands, as a user runs them.
 
-use assert_cmd::Command;
 use serde_json::{Value, json};
 use std::fs;
+use std::process::Command;
 use tempfile::TempDir;
 
 const URL: &str = "https://fitnessjson.org/version/1.0.0-alpha.4";

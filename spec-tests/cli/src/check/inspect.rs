@@ -1,174 +1,179 @@
-//! Judges files, and gathers what a report needs.
+//! Judges each file of an input, and gathers what a report needs.
 
-use super::report::{CheckReport, ClauseCoverage, FileReport, Finding, Identity};
-use super::targets::Target;
-use crate::files::archive::{self, Member, Visitor};
-use crate::{Verdict, formats};
-use fitconform_core::{Clause, Policy, Severity};
-use fitconform_runner::{Format, Inspection};
-use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
+use super::Checker;
+use super::coverage::Coverage;
+use super::report::{CheckReport, FileReport, Finding, Identity};
+use crate::archive::{Content, Member, Visitor, read_at_most};
+use crate::mangling::{self, Diagnosis, Mangling};
+use crate::{Format, Verdict, detect};
+use fitconform_core::{Clause, Findings, Place, Severity};
+use fitconform_fit::Profile;
+use fitconform_fitness_json::JSON_BYTES;
 use std::io::{self, Read};
 
-/// The start of the resource forks that macOS saves as `._ride.fit`.
-const APPLE_DOUBLE: &[u8] = b"\x00\x05\x16\x07";
-
 /// One thread's share of a check.
-pub(super) struct Inspector<'f, 'a> {
-    formats: &'a [&'f dyn Format],
-    forced: Option<&'f dyn Format>,
-    policy: &'a Policy,
-    wants_coverage: bool,
-    files: Vec<FileReport>,
+pub(crate) struct Inspector<'c> {
+    checker: &'c Checker,
+    pub(crate) files: Vec<FileReport>,
     skipped: u64,
-    /// The clauses that the report will mention, with the files that held and broke each.
-    clauses: BTreeMap<&'static str, (&'static Clause, u64, u64)>,
-    seen: BTreeMap<&'static str, &'f dyn Format>,
+    coverage: Coverage,
 }
 
-impl<'f, 'a> Inspector<'f, 'a> {
-    pub(super) fn new(
-        formats: &'a [&'f dyn Format],
-        forced: Option<&'f dyn Format>,
-        policy: &'a Policy,
-        wants_coverage: bool,
-    ) -> Self {
-        let (clauses, seen) = Default::default();
-        Self {
-            formats,
-            forced,
-            policy,
-            wants_coverage,
-            files: Vec::new(),
-            skipped: 0,
-            clauses,
-            seen,
-        }
+/// What a format's checker found out about one file.
+#[derive(Default)]
+struct Inspection {
+    summary: String,
+    findings: Findings,
+    writer: Option<String>,
+    identity: Option<fitconform_fit::Identity>,
+}
+
+impl<'c> Inspector<'c> {
+    pub(crate) fn new(checker: &'c Checker) -> Self {
+        Self { checker, files: Vec::new(), skipped: 0, coverage: Coverage::default() }
     }
 
-    pub(super) fn inspect(mut self, target: &Target) -> Self {
-        let path = &target.path.to_string_lossy();
-        if let Some(problem) = &target.problem {
-            self.files.push(FileReport::unreadable(path, None, problem));
-        } else if target.path == std::path::Path::new("-") {
-            archive::visit(path, None, true, &mut self);
-        } else {
-            match File::open(&target.path) {
-                Ok(file) => archive::visit(path, Some(file), target.named, &mut self),
-                // A dangling link that does not even look like ours is nobody's fault.
-                Err(_) if !target.named && !target.path.exists() && !self.opens(path) => {
-                    self.skipped += 1
-                }
-                Err(error) => self.unreadable(path, &error),
-            }
-        }
-        self
+    /// Takes in another thread's share. Its files come after these.
+    pub(crate) fn append(&mut self, mut other: Self) {
+        self.files.append(&mut other.files);
+        self.skipped += other.skipped;
+        self.coverage.append(other.coverage);
     }
 
-    /// Takes in the share that comes after this one.
-    pub(super) fn join(mut self, later: Self) -> Self {
-        self.files.extend(later.files);
-        self.skipped += later.skipped;
-        self.seen.extend(later.seen);
-        for (clause, held, broken) in later.clauses.into_values() {
-            self.tally(clause, held, broken);
-        }
-        self
-    }
-
-    fn tally(&mut self, clause: &'static Clause, held: u64, broken: u64) {
-        let entry = self.clauses.entry(clause.id).or_insert((clause, 0, 0));
-        (entry.1, entry.2) = (entry.1 + held, entry.2 + broken);
-    }
-
-    pub(super) fn judge(&mut self, path: &str, format: &'f dyn Format, content: &mut dyn Read) {
-        match format.check(content) {
-            Ok(inspection) => self.record(path, format, inspection),
-            Err(error) => {
-                self.files.push(FileReport::unreadable(path, Some(format.name()), &error))
-            }
-        }
-    }
-
-    fn record(&mut self, path: &str, format: &'f dyn Format, inspection: Inspection) {
-        let Inspection { findings: found, summary, identity, .. } = inspection;
-        self.seen.insert(format.name(), format);
-        let reported = found.reported(self.policy);
-        if self.wants_coverage {
-            let is_asked =
-                |clause: &&Clause| !clause.on_request || self.policy.severity(clause).is_some();
-            for clause in found.exercised().filter(is_asked).collect::<Vec<_>>() {
-                let broke = found.broke(clause.id);
-                self.tally(clause, u64::from(!broke), u64::from(broke));
-            }
-        } else {
-            reported.iter().for_each(|(finding, _)| self.tally(finding.clause, 0, 0));
-        }
-        let reported = reported.into_iter().map(|(finding, severity)| {
-            Finding::new(finding.clause.id, severity, finding.breach.clone(), finding.count)
-        });
-        let findings: Vec<_> = reported.collect();
-        let identity = identity.map(|identity| {
-            self.tally(identity.clause, 0, 0);
-            Identity {
-                clause: identity.clause.id.to_owned(),
-                severity: self.policy.severity(identity.clause),
-                key: identity.key,
-                fingerprint: identity.fingerprint,
-                place: identity.place,
-            }
-        });
-        self.files.push(FileReport {
-            path: path.to_owned(),
-            format: Some(format.name().to_owned()),
-            verdict: Verdict::of(
-                findings.iter().all(|finding| finding.severity != Severity::Error),
-            ),
-            summary,
-            findings,
-            identity,
-        });
-    }
-
-    pub(super) fn into_report(mut self) -> CheckReport {
-        let mut listed: Vec<_> = self.seen.values().flat_map(|format| format.clauses()).collect();
-        // An input can exercise just the clauses that a validator can be tested on.
-        let suites =
-            self.seen.values().filter(|_| self.wants_coverage).flat_map(|format| format.cases());
-        let checks = suites.flatten().filter(|case| case.op.ends_with(".check"));
-        let reachable: BTreeSet<_> = checks.filter_map(|case| Some(case.clause?.id)).collect();
-        listed
-            .retain(|clause| self.clauses.contains_key(clause.id) || reachable.contains(clause.id));
-        let clauses = listed.into_iter().map(|clause| {
-            let (_, held, broken) = self.clauses.remove(clause.id).unwrap_or((clause, 0, 0));
-            ClauseCoverage::new(clause.into(), self.wants_coverage.then_some((held, broken)))
-        });
-        let mut report = CheckReport::new(self.files, self.skipped, clauses.collect());
-        report.platform = self.policy.platform().map(|platform| platform.name.to_owned());
+    pub(crate) fn into_report(self) -> CheckReport {
+        let clauses = self.coverage.into_clauses(self.checker.wants_coverage);
+        let mut report = CheckReport::new(self.files, self.skipped, clauses);
+        report.platform = self.checker.policy.platform().map(|platform| platform.name.to_owned());
+        report.compare_identities();
         report
     }
-}
 
-impl Visitor for Inspector<'_, '_> {
-    /// Documents and spreadsheets are zip archives too, and are none of our business.
-    fn opens(&self, name: &str) -> bool {
-        let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
-        matches!(extension.as_deref(), Some("gz" | "zip"))
-            || formats::by_extension(self.formats, name).is_some()
+    fn inspect(&self, format: Format, content: &mut dyn Read) -> io::Result<Inspection> {
+        let plain = |summary, findings| Inspection { summary, findings, ..Inspection::default() };
+        Ok(match format {
+            Format::Fit => {
+                let profile = self.checker.profile.unwrap_or_else(Profile::builtin);
+                let checked = fitconform_fit::check(content, profile)?;
+                Inspection {
+                    summary: checked.summary(),
+                    findings: checked.findings,
+                    writer: checked.writer,
+                    identity: checked.identity,
+                }
+            }
+            Format::Dot => {
+                let checked = fitconform_dot::check(content)?;
+                plain(checked.summary(), checked.findings)
+            }
+            Format::Json => {
+                // One byte past the limit is enough for the parser to refuse it.
+                let bytes = read_at_most(content, JSON_BYTES + 1)?;
+                let checked = fitconform_fitness_json::check(&bytes).map_err(io::Error::other)?;
+                plain(checked.summary(), checked.findings)
+            }
+        })
     }
 
-    fn member(&mut self, Member { path, name, named, start, content }: Member<'_>) {
-        let format = self.forced.or_else(|| formats::detect(self.formats, name, start, named));
-        match format.filter(|_| named || !start.starts_with(APPLE_DOUBLE)) {
-            Some(format) => self.judge(path, format, content),
-            None if named => {
-                self.files.push(FileReport::unreadable(path, None, &formats::unrecognised(start)));
+    fn judge(
+        &mut self,
+        file: &mut FileReport,
+        format: Format,
+        content: &mut dyn Content,
+    ) -> io::Result<()> {
+        let inspection = self.inspect(format, content)?;
+        self.coverage.saw(format);
+        let reported = inspection.findings.reported(&self.checker.policy);
+        file.verdict =
+            Verdict::of(reported.iter().all(|(_, severity)| *severity < Severity::Error));
+
+        // What a mangled file seems to say is noise, so the one cause stands for all its findings.
+        if format == Format::Fit && file.verdict == Verdict::Violates {
+            let bytes = content.read_again()?;
+            let cause = mangling::diagnose(&bytes).and_then(|it| self.mangling_finding(it, &bytes));
+            if let Some(finding) = cause {
+                file.findings = vec![finding];
+                return Ok(());
             }
-            None => self.skipped += 1,
         }
+        for (finding, severity) in reported {
+            self.coverage.mention(finding.clause);
+            let breach = finding.breach.clone();
+            file.findings.push(Finding::new(finding.clause.id, severity, breach, finding.count));
+        }
+        file.findings.shrink_to_fit();
+        if self.checker.wants_coverage {
+            self.count_exercised(&inspection.findings);
+        }
+        file.summary = inspection.summary;
+        file.writer = inspection.writer;
+        file.identity = inspection.identity.map(|identity| self.identity(identity));
+        Ok(())
+    }
+
+    /// `None` if the policy excuses the clause that would be named, and so would hide the error.
+    fn mangling_finding(&mut self, diagnosis: Diagnosis, bytes: &[u8]) -> Option<Finding> {
+        let (id, expected) = if fitconform_fit::recognise(bytes) {
+            ("fit.crc.file", "the bytes as the encoder made them")
+        } else {
+            ("fit.header.signature", "a FIT header at byte 0, with .FIT at bytes 8 to 11")
+        };
+        let clause = fitconform_fit::clauses().find(|clause| clause.id == id)?;
+        self.checker.policy.severity(clause).filter(|severity| *severity == Severity::Error)?;
+        self.coverage.count(clause, true);
+        let is_inside = matches!(diagnosis.mangling, Mangling::LineEnds | Mangling::SavedAsText);
+        let start = diagnosis.offset as usize;
+        let marked = start..start + if is_inside { 1 } else { 12 };
+        Some(Finding {
+            clause: id.to_owned(),
+            severity: Severity::Error,
+            place: Place::within(bytes, 0, marked),
+            message: diagnosis.message,
+            expected: expected.to_owned(),
+            count: 1,
+            fix: Some(diagnosis.advice.to_owned()),
+        })
+    }
+
+    fn count_exercised(&mut self, findings: &Findings) {
+        let policy = &self.checker.policy;
+        let is_asked = |clause: &&Clause| !clause.on_request || policy.severity(clause).is_some();
+        for clause in findings.exercised().filter(is_asked) {
+            self.coverage.count(clause, findings.broke(clause.id));
+        }
+    }
+
+    fn identity(&mut self, identity: fitconform_fit::Identity) -> Box<Identity> {
+        self.coverage.mention(identity.clause);
+        Box::new(Identity {
+            clause: identity.clause.id.to_owned(),
+            severity: self.checker.policy.severity(identity.clause),
+            key: identity.key,
+            fingerprint: format!("{:016x}", identity.fingerprint),
+            place: identity.place,
+        })
+    }
+}
+
+impl Visitor for Inspector<'_> {
+    fn member(&mut self, member: Member<'_>) {
+        let format = self.checker.format.or_else(|| member.format());
+        let Some(format) = format.filter(|_| !member.is_metadata()) else {
+            if member.named {
+                let why = detect::unrecognised(member.start);
+                return self.files.push(FileReport::unreadable(member.path, why));
+            }
+            return self.skipped += 1;
+        };
+        let mut file = FileReport::unreadable(member.path, String::new());
+        file.format = Some(format.name().to_owned());
+        if let Err(error) = self.judge(&mut file, format, member.content) {
+            file.verdict = Verdict::Unreadable;
+            file.summary = error.to_string();
+        }
+        self.files.push(file);
     }
 
     fn unreadable(&mut self, path: &str, error: &io::Error) {
-        self.files.push(FileReport::unreadable(path, None, error));
+        self.files.push(FileReport::unreadable(path, error.to_string()));
     }
 }

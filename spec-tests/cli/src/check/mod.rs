@@ -1,100 +1,164 @@
-//! `fitconform check`.
+//! Judges inputs of any format, and gathers the findings in a report.
 
-mod inspect;
-mod policy;
+mod coverage;
+pub(crate) mod inspect;
+mod merge;
 pub(crate) mod report;
-pub(crate) mod targets;
+pub(crate) mod summary;
 
-use crate::files::output::refuse_overwriting;
-use crate::render::{self, Presentation, Report};
-use crate::{Verdict, fit, formats};
-use anyhow::Result;
-use fitconform_runner::Shard;
-
+use crate::archive::{self, Input};
+use crate::render::{Form, Options};
+use crate::{Error, Format, Verdict};
+use fitconform_core::Policy;
+use fitconform_fit::Profile;
 use inspect::Inspector;
-pub(crate) use policy::PolicyArgs;
-use rayon::prelude::*;
 use report::CheckReport;
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::io::{Cursor, Read, Seek};
 
-/// Judge files, folders and archives, and name each broken clause
-#[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  fitconform check ride.fit
-  fitconform check --coverage out/                   which clauses did my encoder never reach?
-  fitconform check --strict --allow fit.header export.zip
-  fitconform check --format html -o report.html out/")]
-pub(crate) struct Args {
-    /// Files, folders, .gz or .zip archives; - is stdin
-    #[arg(required = true, value_name = "PATH")]
-    paths: Vec<PathBuf>,
-    /// Add the clauses that the files held, broke and never exercised
-    #[arg(long)]
-    coverage: bool,
-    /// Take every input for this format: fit, json or dot
-    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse_name)]
-    forced: Option<&'static str>,
-    /// Check only part I of N of the files
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
-    /// How many files to check at a time [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
-    #[command(flatten)]
-    profile: fit::ProfileArg,
-    #[command(flatten)]
-    policy: PolicyArgs,
-    #[command(flatten)]
-    presentation: Presentation,
+/// What a report calls bytes that came without a name.
+const UNNAMED: &str = "input";
+
+/// Judges a file of any format, or each file in an archive, with the default options.
+///
+/// ```
+/// let report = fitconform::check(br#"{"ftp": "high"}"#)?;
+/// assert!(!report.conforms());
+///
+/// let error = fitconform::check(b"<gpx></gpx>").unwrap_err();
+/// assert!(error.to_string().starts_with("it is a GPX file"));
+/// # Ok::<(), fitconform::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If a file could not be judged: its format is unknown, its archive is damaged, or it passes a
+/// limit. Bad content is no error: it gives findings.
+pub fn check(bytes: impl AsRef<[u8]>) -> Result<CheckReport, Error> {
+    Checker::new().check(bytes)
 }
 
-impl Args {
-    pub(crate) fn execute(self) -> Result<Verdict> {
-        let formats = formats::with(self.profile.format()?);
-        let policy = self.policy.resolve()?;
-        let mut targets = targets::find(&self.paths, self.presentation.file())?;
-        if let Some(file) = self.presentation.file() {
-            refuse_overwriting(file, &self.paths)?;
-        }
-        if let Some(shard) = self.shard {
-            let own = targets.into_iter().enumerate().filter(|(index, _)| shard.takes(*index));
-            targets = own.map(|(_, target)| target).collect();
-        }
+/// Fails a test unless `bytes` conform, with the diagnostics that `fitconform check` shows.
+///
+/// ```should_panic
+/// fitconform::assert_conforms(br#"{"ftp": "high"}"#);
+/// ```
+///
+/// # Panics
+///
+/// If the bytes have an error, or cannot be judged.
+#[track_caller]
+pub fn assert_conforms(bytes: impl AsRef<[u8]>) {
+    Checker::new().assert_conforms(bytes);
+}
 
-        let forced = formats.iter().copied().find(|format| Some(format.name()) == self.forced);
-        let inspector = || Inspector::new(&formats, forced, &policy, self.coverage);
-        let found = if targets.len() > 1 {
-            let progress = render::terminal::progress(targets.len() as u64);
-            let threads = self.jobs.map_or(0, NonZeroUsize::get).min(targets.len());
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-            let counted = targets.par_iter().inspect(|_| progress.inc(1));
-            let found = pool.install(|| {
-                counted.fold(inspector, Inspector::inspect).reduce(inspector, Inspector::join)
-            });
-            progress.finish_and_clear();
-            found
-        } else {
-            targets.iter().fold(inspector(), Inspector::inspect)
-        };
+/// A check with options.
+///
+/// ```
+/// use fitconform::{Action, Checker, Format, Policy};
+///
+/// let policy = Policy::default().strict(true).with(Action::Allow, "json.version");
+/// let checker = Checker::new().policy(policy).format(Format::Json);
+/// assert!(checker.check(br#"{"ftp": 250}"#)?.conforms());
+/// # Ok::<(), fitconform::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Checker {
+    policy: Policy,
+    format: Option<Format>,
+    /// The built-in profile is read only when a FIT file needs it.
+    profile: Option<&'static Profile>,
+    wants_coverage: bool,
+}
 
-        let mut report: CheckReport = found.into_report();
-        report.shard = self.shard;
-        report.compare_identities();
-        self.presentation.show(&Report::Check(&report))?;
-        report.verdict()
+impl Checker {
+    /// A check with the default severities, which detects each file's format.
+    pub fn new() -> Self {
+        Self::default()
     }
-}
 
-/// The report on one input that is already in hand, such as the trace of a simulated session.
-pub(crate) fn report_on(
-    path: &str,
-    format: &'static dyn fitconform_runner::Format,
-    content: &mut dyn std::io::Read,
-    policy: &fitconform_core::Policy,
-) -> CheckReport {
-    let mut inspector = Inspector::new(&[], None, policy, true);
-    inspector.judge(path, format, content);
-    inspector.into_report()
+    /// Sets the severity of each clause.
+    pub fn policy(self, policy: Policy) -> Self {
+        Self { policy, ..self }
+    }
+
+    /// Takes every file for this format.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Checks FIT files against another profile than the built-in one.
+    pub fn profile(self, profile: &'static Profile) -> Self {
+        Self { profile: Some(profile), ..self }
+    }
+
+    /// Adds to the report the clauses that the files held, broke and never exercised.
+    #[cfg(feature = "runner")]
+    pub fn coverage(self, wants_coverage: bool) -> Self {
+        Self { wants_coverage, ..self }
+    }
+
+    /// Like [`check`], with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`check`].
+    pub fn check(&self, bytes: impl AsRef<[u8]>) -> Result<CheckReport, Error> {
+        let report = self.check_file(UNNAMED, Cursor::new(bytes.as_ref()));
+        let Some(file) = report.files.iter().find(|file| file.verdict == Verdict::Unreadable)
+        else {
+            return report.require_files().map(|()| report);
+        };
+        Err(match file.path.as_str() {
+            UNNAMED => Error::new(&file.summary),
+            member => Error::new(format_args!("{member}: {}", file.summary)),
+        })
+    }
+
+    /// Judges a file or an archive, and calls it `name`, whose extension helps to tell its format.
+    ///
+    /// `file` stands at its start. FIT files and traces are streamed. What cannot be judged is in
+    /// the report too, as [`Verdict::Unreadable`].
+    ///
+    /// ```
+    /// use fitconform::{Checker, Verdict};
+    /// use std::io::Cursor;
+    ///
+    /// let mut report = Checker::new().check_file("ride.fit", Cursor::new("<gpx></gpx>"));
+    /// report.append(Checker::new().check_file("notes.txt", Cursor::new("A fine day.")));
+    /// let verdicts: Vec<_> = report.files.iter().map(|file| file.verdict).collect();
+    /// assert_eq!(verdicts, [Verdict::Violates, Verdict::Unreadable]);
+    /// ```
+    pub fn check_file(&self, name: &str, mut file: impl Read + Seek) -> CheckReport {
+        self.check_input(name, Input::Seekable(&mut file), true)
+    }
+
+    /// Like [`check_file`](Self::check_file), for a file that was only found in a folder. If it is
+    /// of none of our formats, it counts as skipped.
+    pub fn check_found_file(&self, name: &str, mut file: impl Read + Seek) -> CheckReport {
+        self.check_input(name, Input::Seekable(&mut file), false)
+    }
+
+    /// Like [`check_file`](Self::check_file), for a pipe or a download.
+    pub fn check_stream(&self, name: &str, mut stream: impl Read) -> CheckReport {
+        self.check_input(name, Input::Stream(&mut stream), true)
+    }
+
+    fn check_input(&self, name: &str, input: Input<'_>, named: bool) -> CheckReport {
+        let mut inspector = Inspector::new(self);
+        archive::visit(name, input, named, &mut inspector);
+        inspector.into_report()
+    }
+
+    /// Like [`assert_conforms`], with these options.
+    ///
+    /// # Panics
+    ///
+    /// If the bytes have an error, or cannot be judged.
+    #[track_caller]
+    pub fn assert_conforms(&self, bytes: impl AsRef<[u8]>) {
+        let report = self.check_file(UNNAMED, Cursor::new(bytes.as_ref()));
+        let options = Options { verbose: true, ..Options::default() };
+        assert!(report.conforms(), "\n{}", report.render(Form::Text, &options));
+    }
 }

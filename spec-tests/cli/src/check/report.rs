@@ -1,22 +1,25 @@
 //! The result of a check. Its JSON form is versioned, and `docs/report.schema.json` describes it.
 
-use crate::Verdict;
-use anyhow::{Result, bail};
+use crate::{Error, Verdict};
 use fitconform_core::text::count;
-use fitconform_core::{Breach, Place, Severity};
-use fitconform_runner::Shard;
-use fitconform_runner::report::{ClauseInfo, SCHEMA};
+use fitconform_core::{Basis, Breach, Clause, Level, Place, Role, Severity};
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
-use std::fmt::Display;
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct CheckReport {
+/// The version of the JSON form.
+const SCHEMA: u32 = 1;
+
+/// What a check found in one file or in many.
+///
+/// It displays as the text that `fitconform check` prints, and [`render`](Self::render) gives the
+/// other forms. With serde it is the report of `--format json`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct CheckReport {
     schema: u32,
-    pub(crate) files: Vec<FileReport>,
-    /// Files in folders and archives that are of no format of ours.
-    pub(crate) skipped: u64,
-    /// The clauses that the findings name or, with coverage, all that these files could exercise.
+    /// Each file that was judged, or could not be.
+    pub files: Vec<FileReport>,
+    /// How many files in folders and archives are of no format of ours.
+    pub skipped: u64,
+    /// By id: the clauses that findings name or, with coverage, all that the files could exercise.
     pub(crate) clauses: Vec<ClauseCoverage>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shard: Option<Shard>,
@@ -25,31 +28,50 @@ pub(crate) struct CheckReport {
     pub(crate) platform: Option<String>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct FileReport {
-    pub(crate) path: String,
-    pub(crate) format: Option<String>,
-    pub(crate) verdict: Verdict,
+/// What a check found in one file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FileReport {
+    /// Its name. A file in an archive follows the archive and `!/`.
+    pub path: String,
+    /// The [name](crate::Format::name) of its format, if that could be told.
+    pub format: Option<String>,
+    /// What came of it.
+    pub verdict: Verdict,
     /// What it holds, or why it could not be read.
-    pub(crate) summary: String,
-    pub(crate) findings: Vec<Finding>,
+    pub summary: String,
+    /// The clauses that it breaks, in the order of its bytes. Notes are among them.
+    pub findings: Vec<Finding>,
+    /// The device or program that wrote it, if it says so.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) identity: Option<Identity>,
+    pub writer: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) identity: Option<Box<Identity>>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Finding {
-    pub(crate) clause: String,
-    pub(crate) severity: Severity,
+/// One fault of a file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The id of the clause that it breaks.
+    pub clause: String,
+    /// How much it matters.
+    pub severity: Severity,
+    /// Where it first occurs.
     #[serde(flatten)]
-    pub(crate) place: Place,
-    pub(crate) message: String,
-    pub(crate) expected: String,
-    pub(crate) count: u64,
+    pub place: Place,
+    /// What was found.
+    pub message: String,
+    /// What should have been there.
+    pub expected: String,
+    /// How often it occurs.
+    pub count: u64,
+    /// What to do, if the cause is known and the clause's general advice does not fit it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) fix: Option<String>,
 }
 
 /// What must set a file apart. Reports keep it so that shards can be compared when merged.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Identity {
     pub(crate) clause: String,
     /// `None` if the clause is allowed.
@@ -59,12 +81,33 @@ pub(crate) struct Identity {
     pub(crate) place: Place,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+/// The part of the files that a report is about.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    /// From 1.
+    pub(crate) index: u32,
+    pub(crate) count: u32,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct ClauseCoverage {
     #[serde(flatten)]
     pub(crate) info: ClauseInfo,
     #[serde(flatten)]
     pub(crate) tally: Option<Tally>,
+}
+
+/// What a report says of a clause, so that a later release can show it as it was.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct ClauseInfo {
+    pub(crate) id: String,
+    pub(crate) level: Level,
+    pub(crate) basis: Basis,
+    pub(crate) role: Role,
+    pub(crate) source: String,
+    pub(crate) section: String,
+    pub(crate) text: String,
+    pub(crate) fix: String,
 }
 
 /// How many files held a clause, and how many broke it.
@@ -83,8 +126,23 @@ pub(crate) enum Reach {
     Unexercised,
 }
 
+impl From<&Clause> for ClauseInfo {
+    fn from(clause: &Clause) -> Self {
+        Self {
+            id: clause.id.to_owned(),
+            level: clause.level,
+            basis: clause.basis,
+            role: clause.role,
+            source: clause.source(),
+            section: clause.heading(),
+            text: clause.text.to_owned(),
+            fix: clause.fix.to_owned(),
+        }
+    }
+}
+
 impl Tally {
-    fn new(held: u64, broken: u64) -> Self {
+    pub(super) fn new(held: u64, broken: u64) -> Self {
         let outcome = match (held, broken) {
             (0, 0) => Reach::Unexercised,
             (_, 0) => Reach::Held,
@@ -104,20 +162,14 @@ impl Reach {
     }
 }
 
-impl ClauseCoverage {
-    pub(crate) fn new(info: ClauseInfo, counts: Option<(u64, u64)>) -> Self {
-        Self { info, tally: counts.map(|(held, broken)| Tally::new(held, broken)) }
-    }
-}
-
 impl Finding {
-    pub(crate) fn new(clause: &str, severity: Severity, breach: Breach, count: u64) -> Self {
+    pub(super) fn new(clause: &str, severity: Severity, breach: Breach, count: u64) -> Self {
         let Breach { place, message, expected, .. } = breach;
-        Self { clause: clause.to_owned(), severity, place, message, expected, count }
+        Self { clause: clause.to_owned(), severity, place, message, expected, count, fix: None }
     }
 
-    /// Where it is, in words.
-    pub(crate) fn position(&self) -> String {
+    /// Where it is, in words: "byte 61", or "line 3, column 9, /sex".
+    pub fn position(&self) -> String {
         let Place { offset, line, column, pointer, .. } = &self.place;
         let position = match (line, column) {
             (Some(line), Some(column)) => format!("line {line}, column {column}"),
@@ -132,15 +184,20 @@ impl Finding {
 }
 
 impl FileReport {
-    pub(crate) fn unreadable(path: &str, format: Option<&str>, why: &dyn Display) -> Self {
+    pub(super) fn unreadable(path: &str, why: String) -> Self {
         Self {
             path: path.to_owned(),
-            format: format.map(str::to_owned),
+            format: None,
             verdict: Verdict::Unreadable,
-            summary: why.to_string(),
+            summary: why,
             findings: Vec::new(),
+            writer: None,
             identity: None,
         }
+    }
+
+    pub(crate) fn first_error(&self) -> Option<&Finding> {
+        self.findings.iter().find(|finding| finding.severity == Severity::Error)
     }
 
     /// Its findings by number, such as "1 error, 2 warnings".
@@ -154,22 +211,49 @@ impl FileReport {
     }
 }
 
+impl Default for CheckReport {
+    /// A report of no files, to [`append`](Self::append) to.
+    fn default() -> Self {
+        Self::new(Vec::new(), 0, Vec::new())
+    }
+}
+
 impl CheckReport {
-    pub(crate) fn new(
-        files: Vec<FileReport>,
-        skipped: u64,
-        mut clauses: Vec<ClauseCoverage>,
-    ) -> Self {
-        clauses.sort_by(|a, b| a.info.id.cmp(&b.info.id));
+    pub(super) fn new(files: Vec<FileReport>, skipped: u64, clauses: Vec<ClauseCoverage>) -> Self {
         Self { schema: SCHEMA, files, skipped, clauses, shard: None, platform: None }
     }
 
-    /// What a verdict for a platform does not mean.
-    pub(crate) fn platform_caveat(&self) -> Option<String> {
-        let platform = self.platform.as_ref()?;
-        Some(format!(
-            "Judged by what {platform} is known to refuse. A pass is no promise that it accepts a file."
-        ))
+    /// Whether something was checked, and every file is free of errors.
+    pub fn conforms(&self) -> bool {
+        self.verdict() == Verdict::Conforms
+    }
+
+    /// The worst verdict of any file. Checking nothing is no pass.
+    pub fn verdict(&self) -> Verdict {
+        if self.require_files().is_err() {
+            return Verdict::Unreadable;
+        }
+        self.files.iter().map(|file| file.verdict).max().unwrap_or(Verdict::Conforms)
+    }
+
+    /// Fails if no file was checked, except in a shard, which may have drawn none.
+    pub(crate) fn require_files(&self) -> Result<(), Error> {
+        if self.files.is_empty() && self.shard.is_none_or(|shard| shard.count == 1) {
+            return Err(Error::new(
+                "nothing was checked: no file is in a format that fitconform knows",
+            ));
+        }
+        Ok(())
+    }
+
+    /// The findings of every file.
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.files.iter().flat_map(|file| &file.findings)
+    }
+
+    /// What to do about one of this report's findings.
+    pub fn fix<'r>(&'r self, finding: &'r Finding) -> Option<&'r str> {
+        finding.fix.as_deref().or_else(|| Some(&self.clause(&finding.clause)?.fix))
     }
 
     pub(crate) fn clause(&self, id: &str) -> Option<&ClauseInfo> {
@@ -179,95 +263,5 @@ impl CheckReport {
     /// The clauses with their counts. It is empty unless coverage was asked for.
     pub(crate) fn coverage(&self) -> impl Iterator<Item = (&ClauseInfo, Tally)> {
         self.clauses.iter().filter_map(|clause| Some((&clause.info, clause.tally?)))
-    }
-
-    /// Such as "40 clauses held, 2 broken, 90 never exercised".
-    pub(crate) fn coverage_summary(&self) -> String {
-        let number = |reach| self.coverage().filter(|(_, tally)| tally.outcome == reach).count();
-        let (broken, unexercised) = (number(Reach::Broken), number(Reach::Unexercised));
-        format!(
-            "{} held, {broken} broken, {unexercised} never exercised",
-            count(number(Reach::Held), "clause")
-        )
-    }
-
-    /// Such as "3 files checked: 2 conforming, 1 violating; 1 skipped".
-    pub(crate) fn summary(&self) -> String {
-        let words = [
-            (Verdict::Conforms, "conforming"),
-            (Verdict::Violates, "violating"),
-            (Verdict::Unreadable, "unreadable"),
-        ];
-        let parts = words.into_iter().filter_map(|(verdict, word)| {
-            let number = self.files.iter().filter(|file| file.verdict == verdict).count();
-            (number > 0).then(|| format!("{number} {word}"))
-        });
-        let mut summary = format!("{} checked", count(self.files.len(), "file"));
-        if !self.files.is_empty() {
-            summary += &format!(": {}", parts.collect::<Vec<_>>().join(", "));
-        }
-        if self.skipped > 0 {
-            summary += &format!("; {} of other formats skipped", count(self.skipped, "file"));
-        }
-        summary
-    }
-
-    /// The worst verdict. Checking nothing is no pass, except in a shard, which may have drawn nothing.
-    pub(crate) fn verdict(&self) -> Result<Verdict> {
-        match self.files.iter().map(|file| file.verdict).max() {
-            Some(worst) => Ok(worst),
-            None if self.shard.is_some_and(|shard| shard.count > 1) => Ok(Verdict::Conforms),
-            None => bail!("nothing was checked: no file is in a format that fitconform knows"),
-        }
-    }
-
-    /// Takes in another shard.
-    pub(crate) fn absorb(&mut self, other: Self) {
-        self.shard = None;
-        self.platform = self.platform.take().or(other.platform);
-        self.skipped = self.skipped.saturating_add(other.skipped);
-        self.files.extend(other.files);
-        self.files.sort_by(|a, b| std::path::Path::new(&a.path).cmp(b.path.as_ref()));
-        for clause in other.clauses {
-            match self.clauses.iter_mut().find(|own| own.info.id == clause.info.id) {
-                Some(own) => {
-                    let sum = |a: Tally, b: Tally| {
-                        Tally::new(a.held.saturating_add(b.held), a.broken.saturating_add(b.broken))
-                    };
-                    own.tally = own.tally.into_iter().chain(clause.tally).reduce(sum);
-                }
-                None => self.clauses.push(clause),
-            }
-        }
-        self.clauses.sort_by(|a, b| a.info.id.cmp(&b.info.id));
-    }
-
-    /// Faults each file that shares its identity with an earlier file of other content.
-    pub(crate) fn compare_identities(&mut self) {
-        let mut first = HashMap::new();
-        let mut tallies = HashMap::<&str, (u64, u64)>::new();
-        let compared = self.files.iter().filter(|file| file.identity.is_some()).count() > 1;
-        for FileReport { path, verdict, findings, identity, .. } in &mut self.files {
-            let Some(identity) = identity.as_ref().filter(|_| compared) else { continue };
-            findings.retain(|finding| finding.clause != identity.clause);
-            let (other, fingerprint) =
-                *first.entry(&identity.key).or_insert((&*path, &identity.fingerprint));
-            let clashes = *fingerprint != identity.fingerprint;
-            let (held, broken) = tallies.entry(&identity.clause).or_default();
-            *(if clashes { broken } else { held }) += 1;
-            if let Some(severity) = identity.severity.filter(|_| clashes) {
-                let message =
-                    format!("{other} has other content, but is known by the same {}", identity.key);
-                let breach = Breach::new(identity.place.clone(), message, "an identity of its own");
-                findings.push(Finding::new(&identity.clause, severity, breach, 1));
-            }
-            *verdict =
-                Verdict::of(findings.iter().all(|finding| finding.severity != Severity::Error));
-        }
-        for clause in self.clauses.iter_mut().filter(|clause| clause.tally.is_some()) {
-            if let Some(&(held, broken)) = tallies.get(clause.info.id.as_str()) {
-                clause.tally = Some(Tally::new(held, broken));
-            }
-        }
     }
 }

@@ -3,7 +3,7 @@
 use crate::files::output;
 use crate::render::by_section;
 use crate::render::markdown::escape;
-use crate::render::terminal::{BAD, BOLD, DIM, GOOD, paint};
+use crate::render::style::{BAD, BOLD, DIM, GOOD, paint};
 use crate::{Verdict, formats};
 use anyhow::{Result, bail};
 use fitconform_core::text::{count, suggestion};

@@ -2,27 +2,24 @@
 
 use super::export::{extension, write};
 use super::run::{catch_interrupts, seconds};
-use crate::check::targets::{self, Target};
-use crate::files::archive::{self, Member, Visitor};
+use crate::archive::{Member, Visitor};
 use crate::files::output;
+use crate::files::targets::{self, Target};
 use crate::render::comparison::{ComparisonReport, Unreadable};
-use crate::render::terminal;
-use crate::{Verdict, formats};
+use crate::terminal;
+use crate::{Verdict, detect, formats};
 use anyhow::{Result, bail, ensure};
 use fitconform_runner::survey::Survey;
 use fitconform_runner::{Adapter, Format, Implementation};
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 /// The largest file that is sent. A day's ride at one record a second has about 5 MiB.
 const FILE_BYTES: u64 = 16 << 20;
 /// The longest reply. A library's JSON can be 40 times the size of the FIT file.
 const REPLY_BYTES: usize = 640 << 20;
-/// The start of the resource forks that macOS saves as `._ride.fit`.
-const APPLE_DOUBLE: &[u8] = b"\x00\x05\x16\x07";
 
 /// Read your own files with a library and with the reference, and group the differences by cause
 #[derive(clap::Args)]
@@ -34,7 +31,7 @@ Examples:
 A field or a name that the library does not know is counted, but is no difference.
 The exit status is 1 if there is a difference.")]
 pub(crate) struct Args {
-    /// Files, folders, .gz or .zip archives; - is stdin
+    /// Files, folders, or .gz, .zip, .tar and .tgz archives; - is stdin
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Save the small example of each cause in this folder
@@ -62,7 +59,7 @@ enum Form {
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        let targets = targets::find(&self.paths, None)?;
+        let targets: Vec<_> = targets::find(&self.paths)?.collect();
         catch_interrupts()?;
         let adapter = Adapter::start_with_reply_limit(&self.command, self.timeout, REPLY_BYTES)?;
         let mut reader = FileReader::new(adapter, self.forced)?;
@@ -156,29 +153,17 @@ impl FileReader {
     }
 
     fn open(&mut self, target: &Target) {
-        let path = &target.path.to_string_lossy();
-        if self.adapter.halted().is_some() {
-            return;
-        }
-        if let Some(problem) = &target.problem {
-            return self.give_up(path, problem);
-        }
-        if target.path == Path::new("-") {
-            return archive::visit(path, None, true, self);
-        }
-        match File::open(&target.path) {
-            Ok(file) => archive::visit(path, Some(file), target.named, self),
-            Err(_) if !target.named && !self.opens(path) => self.skipped += 1,
-            Err(error) => self.give_up(path, error),
+        if self.adapter.halted().is_none() {
+            target.visit(self);
         }
     }
 
     fn format_of(&self, member: &Member<'_>) -> Result<&'static dyn Format, String> {
         let forced = self.formats.iter().copied().find(|it| Some(it.name()) == self.forced);
         let format = forced
-            .or_else(|| formats::detect(&self.formats, member.name, member.start, member.named))
-            .filter(|_| !member.start.starts_with(APPLE_DOUBLE))
-            .ok_or_else(|| formats::unrecognised(member.start))?;
+            .or_else(|| Some(member.format()?.suite()))
+            .filter(|_| !member.is_metadata())
+            .ok_or_else(|| detect::unrecognised(member.start))?;
         if !self.is_decoded(format) {
             return Err(format!("the adapter does not offer {}.decode", format.name()));
         }
@@ -187,12 +172,6 @@ impl FileReader {
 }
 
 impl Visitor for FileReader {
-    fn opens(&self, name: &str) -> bool {
-        let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
-        matches!(extension.as_deref(), Some("gz" | "zip"))
-            || formats::by_extension(&self.formats, name).is_some()
-    }
-
     fn member(&mut self, member: Member<'_>) {
         let format = match self.format_of(&member) {
             Ok(format) => format,

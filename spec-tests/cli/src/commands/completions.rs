@@ -1,7 +1,8 @@
 //! `fitconform completions`.
 
+use crate::Verdict;
+use crate::cli::Cli;
 use crate::files::output;
-use crate::{Cli, Verdict};
 use clap::CommandFactory;
 
 /// Print a completion script for a shell

@@ -2,9 +2,9 @@
 
 use crate::files::input::Source;
 use crate::files::output;
-use crate::render::terminal::inform;
-use crate::{Verdict, formats};
-use anyhow::{Result, bail};
+use crate::terminal::inform;
+use crate::{Format, Verdict, formats};
+use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 use fitconform_convert::Report;
 use std::io::Write;
@@ -26,15 +26,15 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Take the input for this format: fit, json or dot
-    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse_name)]
-    forced: Option<&'static str>,
+    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse)]
+    forced: Option<Format>,
     /// Also write what was lost or assumed to this file, as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     #[command(flatten)]
-    json: crate::json::convert::Conversion,
+    json: super::json::convert::Conversion,
     #[command(flatten)]
-    dot: crate::dot::values::Conversion,
+    dot: super::dot::values::Conversion,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -47,27 +47,39 @@ pub(crate) enum Target {
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        output::refuse_overwriting(&self.output, &[&self.file])?;
-        if let Some(path) = &self.report {
-            output::refuse_overwriting(path, &[&self.file])?;
-            anyhow::ensure!(*path != self.output, "--report and --output are the same file");
-        }
         let source = Source::open(&self.file)?;
-        let report = output::write_with(&self.output, |out| self.convert(source, out))?;
-        report.losses().for_each(inform);
         if let Some(path) = &self.report {
-            let json =
-                serde_json::json!({"schema": fitconform_runner::report::SCHEMA, "losses": report});
-            output::write_with(path, |out| output::json_line(out, &json))?;
+            output::refuse_for_report(path)?;
+            ensure!(
+                !output::are_same(path, &self.output),
+                "--report and --output are the same file"
+            );
         }
-        Ok(Verdict::Conforms)
+        // The report is written first, so that the output stays as it was if that fails.
+        let convert = |out: &mut dyn Write| {
+            let losses = self.convert(source, out)?;
+            self.save_report(&losses)?;
+            losses.losses().for_each(inform);
+            Ok(Verdict::Conforms)
+        };
+        match self.to {
+            Target::Csv => output::write_listing(&self.output, convert),
+            _ => output::write_with(&self.output, convert),
+        }
+    }
+
+    fn save_report(&self, losses: &Report) -> Result<()> {
+        let Some(path) = &self.report else { return Ok(()) };
+        let json =
+            serde_json::json!({"schema": fitconform_runner::report::SCHEMA, "losses": losses});
+        output::write_report(path, &output::json_text(&json)?)
     }
 
     fn convert(&self, source: Source, out: &mut dyn Write) -> Result<Report> {
         match (formats::of(&source, self.forced)?, self.to) {
-            ("fit", Target::FitnessJson) => self.json.fit_to_json(source, out),
-            ("json", Target::Fit) => self.json.json_to_fit(source, out),
-            ("dot", to @ (Target::Fit | Target::Csv | Target::Btsnoop)) => {
+            (Format::Fit, Target::FitnessJson) => self.json.fit_to_json(source, out),
+            (Format::Json, Target::Fit) => self.json.json_to_fit(source, out),
+            (Format::Dot, to @ (Target::Fit | Target::Csv | Target::Btsnoop)) => {
                 self.dot.convert(source, to, out)
             }
             (from, to) => {

@@ -1,9 +1,10 @@
 //! `fitconform decode`.
 
+use super::{dot, fit, json};
 use crate::files::input::Source;
 use crate::files::output;
-use crate::{Verdict, fit, formats};
-use anyhow::{Result, bail};
+use crate::{Format, Verdict, formats};
+use anyhow::Result;
 use std::path::PathBuf;
 
 /// Print the values in a file as JSON Lines
@@ -20,24 +21,22 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "OUT", default_value = "-")]
     output: PathBuf,
     /// Take the input for this format: fit, json or dot
-    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse_name)]
-    forced: Option<&'static str>,
+    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse)]
+    forced: Option<Format>,
     #[command(flatten)]
     fit: fit::values::Decoding,
     #[command(flatten)]
-    dot: crate::dot::values::Decoding,
+    dot: dot::values::Decoding,
 }
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        output::refuse_overwriting(&self.output, &[&self.file])?;
         let source = Source::open(&self.file)?;
         let format = formats::of(&source, self.forced)?;
-        output::write_with(&self.output, |out| match format {
-            "fit" => self.fit.decode(source, out),
-            "json" => crate::json::decode(source, out),
-            "dot" => self.dot.decode(source, out),
-            other => bail!("{other} cannot be decoded"),
+        output::write_listing(&self.output, |out| match format {
+            Format::Fit => self.fit.decode(source, out),
+            Format::Json => json::decode(source, out),
+            Format::Dot => self.dot.decode(source, out),
         })
     }
 }

@@ -1,9 +1,10 @@
 //! `fitconform encode`.
 
+use super::{dot, fit, json};
 use crate::files::input::Source;
 use crate::files::output;
-use crate::{Verdict, fit, formats};
-use anyhow::{Result, bail};
+use crate::{Format, Verdict, formats};
+use anyhow::Result;
 use std::path::PathBuf;
 
 /// Make a file from values, as `decode` prints them
@@ -19,25 +20,23 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The format to write: fit, json or dot [default: going by the input]
-    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse_name)]
-    forced: Option<&'static str>,
+    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse)]
+    forced: Option<Format>,
     #[command(flatten)]
     fit: fit::values::Encoding,
     #[command(flatten)]
-    json: crate::json::Layout,
+    json: json::Layout,
 }
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        output::refuse_overwriting(&self.output, &[&self.file])?;
         let source = Source::open(&self.file)?;
         // The values of a text format look like that format. Those of FIT look like none.
-        let detected = || formats::detect(&formats::all(), "", source.start(), false);
-        let bytes = match self.forced.or_else(|| Some(detected()?.name())).unwrap_or("fit") {
-            "fit" => self.fit.encode(source)?,
-            "json" => self.json.encode(source)?,
-            "dot" => crate::dot::values::encode(source)?,
-            other => bail!("{other} cannot be encoded"),
+        let format = self.forced.or_else(|| Format::by_content(source.start()));
+        let bytes = match format.unwrap_or(Format::Fit) {
+            Format::Fit => self.fit.encode(source)?,
+            Format::Json => self.json.encode(source)?,
+            Format::Dot => dot::values::encode(source)?,
         };
         output::write(&self.output, &bytes)?;
         Ok(Verdict::Conforms)

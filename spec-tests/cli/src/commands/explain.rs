@@ -1,7 +1,7 @@
 //! `fitconform explain`.
 
 use crate::files::output;
-use crate::render::terminal::{BOLD, paint};
+use crate::render::style::{BOLD, paint};
 use crate::{Verdict, formats};
 use anyhow::Result;
 use fitconform_core::Role;

@@ -1,7 +1,7 @@
 //! `fitconform export`.
 
 use crate::files::output;
-use crate::render::terminal::inform;
+use crate::terminal::inform;
 use crate::{Verdict, formats};
 use anyhow::{Context, Result};
 use fitconform_core::text::count;

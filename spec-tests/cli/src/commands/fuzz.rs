@@ -3,8 +3,9 @@
 use super::export::{extension, write};
 use super::run::{AdapterArgs, seconds};
 use crate::files::{input, output};
-use crate::render::terminal::{self, BAD, BOLD, paint};
+use crate::render::style::{BAD, BOLD, paint};
 use crate::render::{command_line, run_text};
+use crate::terminal;
 use crate::{Verdict, formats};
 use anyhow::{Result, ensure};
 use fitconform_core::text::{count, printable};
@@ -189,10 +190,7 @@ impl Args {
     fn save(&self, format: &dyn Format, find: &Find, path: &Path) -> Result<()> {
         write(path, &find.input)?;
         let described = self.describe(format, find, path, true)?;
-        write(
-            &path.with_extension("txt"),
-            anstream::adapter::strip_str(&described).to_string().as_bytes(),
-        )?;
+        write(&path.with_extension("txt"), crate::render::style::strip(&described).as_bytes())?;
         let lines: String =
             format.annotate(&find.input).iter().map(|run| format!("{}\n", run.text)).collect();
         if !lines.is_empty() {

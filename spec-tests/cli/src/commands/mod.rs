@@ -1,14 +1,21 @@
-//! The commands that serve every format, each with its arguments.
+//! The commands, each with its arguments. What is about one format alone is in its folder.
 
+pub(crate) mod check;
 pub(crate) mod clauses;
 pub(crate) mod compare;
 pub(crate) mod completions;
 pub(crate) mod convert;
 pub(crate) mod decode;
+#[path = "../dot/mod.rs"]
+pub(crate) mod dot;
 pub(crate) mod encode;
 pub(crate) mod explain;
 pub(crate) mod export;
+pub(crate) mod fit;
 pub(crate) mod fuzz;
 pub(crate) mod generate;
+pub(crate) mod json;
+pub(crate) mod policy;
+pub(crate) mod presentation;
 pub(crate) mod report;
 pub(crate) mod run;

@@ -1,12 +1,12 @@
 //! `fitconform report`.
 
 use crate::Verdict;
-use crate::check::report::CheckReport;
-use crate::files::{input, output};
-use crate::render::{Presentation, Report};
+use crate::check::report::{CheckReport, Shard};
+use crate::commands::presentation::{FileSelection, Presentation, Report};
+use crate::files::input;
 use anyhow::{Context, Result, bail, ensure};
+use fitconform_runner::RunReport;
 use fitconform_runner::report::SCHEMA;
-use fitconform_runner::{RunReport, Shard};
 use std::collections::HashSet;
 use std::path::PathBuf;
 
@@ -30,13 +30,12 @@ pub(crate) struct Args {
     strict: bool,
     #[command(flatten)]
     presentation: Presentation,
+    #[command(flatten)]
+    selection: FileSelection,
 }
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        if let Some(file) = self.presentation.file() {
-            output::refuse_overwriting(file, &self.reports)?;
-        }
         let (mut checks, mut runs) = (Vec::new(), Vec::new());
         for path in &self.reports {
             let json = input::read_json(path)?;
@@ -53,11 +52,13 @@ impl Args {
                 runs.push(serde_json::from_value(json).with_context(context)?);
             }
         }
+        self.presentation.refuse_unsafe_output()?;
         match (checks.is_empty(), runs.is_empty()) {
             (false, true) => {
                 let report = merge_checks(checks)?;
-                self.presentation.show(&Report::Check(&report))?;
-                report.verdict()
+                self.presentation.show(&Report::Files(&report, &self.selection))?;
+                report.require_files()?;
+                Ok(report.verdict())
             }
             (true, _) => {
                 let runs = merge_runs(runs)?;
@@ -70,15 +71,12 @@ impl Args {
     }
 }
 
-fn merge_checks(reports: Vec<CheckReport>) -> Result<CheckReport> {
-    if reports.len() > 1 {
-        require_all_shards(reports.iter().filter_map(|report| report.shard), "the check")?;
+fn merge_checks(mut reports: Vec<CheckReport>) -> Result<CheckReport> {
+    if reports.len() == 1 {
+        return Ok(reports.remove(0));
     }
-    let mut reports = reports.into_iter();
-    let mut whole = reports.next().context("no report was given")?;
-    reports.for_each(|report| whole.absorb(report));
-    whole.compare_identities();
-    Ok(whole)
+    require_all_shards(reports.iter().filter_map(|report| report.shard), "the check")?;
+    Ok(CheckReport::of_shards(reports))
 }
 
 /// Joins the shards of each implementation. Whole runs stay apart, to be compared.
@@ -99,7 +97,10 @@ fn merge_runs(reports: Vec<RunReport>) -> Result<Vec<RunReport>> {
     let merge = |mut group: Vec<RunReport>| {
         if !is_alone {
             require_all_shards(
-                group.iter().filter_map(|run| run.shard),
+                group
+                    .iter()
+                    .filter_map(|run| run.shard)
+                    .map(|it| Shard { index: it.index, count: it.count }),
                 &group[0].implementation.name,
             )?;
         }
@@ -118,7 +119,7 @@ fn merge_runs(reports: Vec<RunReport>) -> Result<Vec<RunReport>> {
 /// A merge with a shard missing would pass what was never tried.
 fn require_all_shards(shards: impl Iterator<Item = Shard>, of: &str) -> Result<()> {
     let (mut seen, mut total) = (HashSet::new(), None);
-    for Shard { index, count, .. } in shards {
+    for Shard { index, count } in shards {
         ensure!(
             *total.get_or_insert(count) == count,
             "the shards of {of} disagree on how many there are"

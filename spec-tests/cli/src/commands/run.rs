@@ -1,9 +1,9 @@
 //! `fitconform run`, and `fitconform adapter`, its other end.
 
+use crate::commands::presentation::{Presentation, Report};
 use crate::files::input::Source;
 use crate::files::output;
-use crate::render::terminal::{inform, progress};
-use crate::render::{Presentation, Report};
+use crate::terminal::{inform, progress};
 use crate::{Verdict, formats};
 use anyhow::{Context, Result, ensure};
 use fitconform_core::text::count;
@@ -93,9 +93,11 @@ impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
         if let Some(file) = self.presentation.file() {
             output::refuse_overwriting(file, &self.adapter.command)?;
-            output::refuse_overwriting(file, self.baseline.as_slice())?;
+            let is_baseline = self.baseline.as_ref().is_some_and(|it| output::are_same(it, file));
+            ensure!(!is_baseline, "{} is also the input; choose another output", file.display());
         }
         let baseline = self.baseline.as_deref().map(|path| self.read_baseline(path)).transpose()?;
+        self.presentation.refuse_unsafe_output()?;
         let report = self.run(baseline.as_ref().map(Baseline::edition).or(self.edition))?;
 
         let Some((baseline, path)) = baseline.zip(self.baseline.as_deref()) else {
@@ -114,7 +116,7 @@ impl Args {
 
         let (name, number) = (path.display(), count(changes.len(), "change"));
         if self.bless {
-            output::write(path, baseline.blessed(&report, left_out).to_string().as_bytes())?;
+            output::update(path, baseline.blessed(&report, left_out).to_string().as_bytes())?;
             inform(format_args!("{name}: rewritten, with {number}"));
         } else if changes.is_empty() {
             inform(format_args!("{name}: the run matches"));

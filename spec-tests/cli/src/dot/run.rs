@@ -4,13 +4,13 @@ use super::backends;
 use super::hub::Hub;
 use super::sensors::{Sensors, micros};
 use super::server::Server;
-use crate::Verdict;
 use crate::check::report::Reach;
-use crate::check::{PolicyArgs, report_on};
+use crate::commands::policy::PolicyArgs;
+use crate::commands::presentation::{Presentation, Report};
 use crate::commands::run::{catch_interrupts, seconds};
 use crate::files::output;
-use crate::render::terminal::{complain, inform};
-use crate::render::{Presentation, Report};
+use crate::terminal::{complain, inform};
+use crate::{Checker, Format, Verdict};
 use anyhow::{Context, Result, bail, ensure};
 use fitconform_core::{Action, Role};
 use fitconform_dot::sim::{Fault, Simulation};
@@ -56,20 +56,21 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn execute(self) -> Result<Verdict> {
+        let mut policy = self.policy.resolve()?;
         for path in self.trace.as_deref().into_iter().chain(self.presentation.file()) {
             output::refuse_overwriting(path, &self.client)?;
             output::refuse_overwriting(path, &self.sensors.replay)?;
         }
+        self.presentation.refuse_unsafe_output()?;
         let trace_file = self.trace.as_deref();
         ensure!(
-            trace_file.is_none() || trace_file != self.presentation.file(),
+            !trace_file.zip(self.presentation.file()).is_some_and(|(a, b)| output::are_same(a, b)),
             "--trace and --output are the same file"
         );
         ensure!(
-            trace_file.is_none_or(|path| path != "-"),
+            trace_file.is_none_or(|path| !output::is_stdout(path)),
             "--trace needs a file, since the report takes stdout"
         );
-        let mut policy = self.policy.resolve()?;
         let is_mtu_forced = self.sensors.faults.contains(&Fault::SmallMtu);
         if is_mtu_forced {
             inform(
@@ -102,7 +103,8 @@ impl Args {
         }
         trace.rewind()?;
         let name = trace_file.map_or("the session".into(), |path| path.to_string_lossy());
-        let mut report = report_on(&name, &fitconform_suite_dot::Dot, &mut trace, &policy);
+        let checker = Checker::new().format(Format::Dot).policy(policy).coverage(true);
+        let mut report = checker.check_file(&name, trace);
         report.clauses.retain_mut(|clause| {
             let is_found = report
                 .files
@@ -123,7 +125,7 @@ impl Args {
         } else if status.is_none() {
             inform(ending)
         }
-        Ok(report.verdict()?.max(Verdict::of(!has_failed)))
+        Ok(report.verdict().max(Verdict::of(!has_failed)))
     }
 
     /// Serves the client in real time until it ends, with that status, or has to be stopped.

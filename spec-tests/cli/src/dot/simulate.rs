@@ -5,7 +5,7 @@ use super::values::{mode, write_safely};
 use crate::Verdict;
 use crate::commands::run::seconds;
 use crate::files::output;
-use crate::render::terminal::inform;
+use crate::terminal::inform;
 use anyhow::Result;
 use fitconform_dot::codec::Mode;
 use fitconform_dot::sim::{Flow, Motion, Plan, Simulation};

@@ -3,7 +3,7 @@
 use crate::Verdict;
 use crate::commands::convert::Target;
 use crate::files::input::Source;
-use crate::render::terminal::complain;
+use crate::terminal::complain;
 use anyhow::{Context, Result, anyhow, ensure};
 use fitconform_convert::{Report, dot};
 use fitconform_core::limits::{FINDINGS_PER_CLAUSE, IN_MEMORY_BYTES};

@@ -1,66 +1,28 @@
 //! The one input of a command.
 
-use super::archive::{self, Budget, GZIP, ZIP};
+use super::guard;
+use crate::archive::{self, Content, Recorder, Stream};
+use crate::mangling::{self, Diagnosis};
 use anyhow::{Context, Result, bail};
 use fitconform_core::limits::LINE_BYTES;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 const BOM: &str = "\u{feff}";
 
-/// A file or stdin, unpacked if it is gzip or a zip of one file.
+/// A file or stdin, unpacked if it is an archive of one file. No output can replace it.
 pub(crate) struct Source {
     name: String,
-    content_name: String,
-    reader: Chain<Cursor<Vec<u8>>, Box<dyn Read>>,
+    reader: Recorder<Stream<'static>>,
 }
 
 impl Source {
     /// Opens `path`, where `-` is stdin.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let source = Self::verbatim(path)?;
-        let name = source.name.clone();
-        source.unpack().context(name)
-    }
-
-    /// Like [`Self::open`], but an archive stays as it is.
-    fn verbatim(path: &Path) -> Result<Self> {
-        if path == "-" {
-            return Self::new("stdin".into(), String::new(), Box::new(io::stdin()))
-                .context("stdin");
-        }
-        let name = path.display().to_string();
-        let opened =
-            File::open(path).and_then(|file| Self::new(name.clone(), name.clone(), Box::new(file)));
-        opened.with_context(|| format!("cannot read {name}"))
-    }
-
-    fn new(name: String, content_name: String, mut reader: Box<dyn Read>) -> io::Result<Self> {
-        let start = archive::sniff(&mut reader)?;
-        Ok(Self { name, content_name, reader: Cursor::new(start).chain(reader) })
-    }
-
-    fn unpack(self) -> Result<Self> {
-        let budget = Budget::default();
-        let name = self.name.clone();
-        if self.start().starts_with(GZIP) {
-            let inner = archive::without_gz(&self.content_name).to_owned();
-            let inflated = budget.expanded(flate2::read::MultiGzDecoder::new(budget.packed(self)));
-            return Ok(Self::new(name, inner, Box::new(inflated))?);
-        }
-        if !self.start().starts_with(ZIP) {
-            return Ok(self);
-        }
-        let mut zip = zip::ZipArchive::new(Cursor::new(archive::slurp(budget.packed(self))?))?;
-        let names = zip.file_names().map(|name| name.unwrap_or_default().into_owned()).zip(0..);
-        let is_file = |name: &str| !name.ends_with('/') && !name.starts_with("__MACOSX/");
-        let files: Vec<_> = names.filter(|(name, _)| is_file(name)).collect();
-        let [(inner, index)] = files.as_slice() else {
-            bail!("the zip archive holds {} files, and this command takes one", files.len());
-        };
-        let bytes = archive::slurp(budget.expanded(zip.by_index(*index)?))?;
-        Ok(Self::new(name, inner.clone(), Box::new(Cursor::new(bytes)))?)
+        let (name, stream) = open_stream(path)?;
+        let stream = stream.unpack().with_context(|| name.clone())?;
+        Ok(Self { name, reader: Recorder::new(stream) })
     }
 
     /// What to call it in a message.
@@ -70,17 +32,22 @@ impl Source {
 
     /// The name of what it holds: `ride.fit` for `ride.fit.gz`.
     pub(crate) fn content_name(&self) -> &str {
-        &self.content_name
+        &self.reader.inner.name
     }
 
     /// Its first bytes.
     pub(crate) fn start(&self) -> &[u8] {
-        self.reader.get_ref().0.get_ref()
+        self.reader.inner.start()
     }
 
     /// All its bytes.
     pub(crate) fn bytes(self) -> Result<Vec<u8>> {
-        archive::slurp(self.reader).context(self.name)
+        archive::read_all(self.reader.inner).context(self.name)
+    }
+
+    /// What happened to it on its way, if it is a FIT file that turned out to be damaged.
+    pub(crate) fn mangling(mut self) -> Option<Diagnosis> {
+        mangling::diagnose(&self.reader.read_again().ok()?)
     }
 
     /// All its text, without a byte order mark.
@@ -101,7 +68,7 @@ impl Source {
     pub(crate) fn each_line(self, mut take: impl FnMut(u64, &str) -> Result<()>) -> Result<()> {
         let name = self.name.clone();
         refuse_other_than_text(self.start()).with_context(|| name.clone())?;
-        let (mut reader, mut line) = (BufReader::new(self.reader), Vec::new());
+        let (mut reader, mut line) = (BufReader::new(self.reader.inner), Vec::new());
         for number in 1.. {
             line.clear();
             let mut step = || {
@@ -134,6 +101,19 @@ impl Read for Source {
     }
 }
 
+/// What to call `path` in a message, and its bytes as they are.
+fn open_stream(path: &Path) -> Result<(String, Stream<'static>)> {
+    guard::note_input(path);
+    if path == Path::new("-") {
+        let stream = Stream::new(String::new(), Box::new(io::stdin())).context("stdin")?;
+        return Ok(("stdin".to_owned(), stream));
+    }
+    let name = path.display().to_string();
+    let stream = File::open(path).and_then(|file| Stream::new(name.clone(), Box::new(file)));
+    let stream = stream.with_context(|| format!("cannot read {name}"))?;
+    Ok((name, stream))
+}
+
 fn refuse_other_than_text(start: &[u8]) -> Result<()> {
     match start {
         [0xff, 0xfe, ..]
@@ -152,7 +132,8 @@ fn refuse_other_than_text(start: &[u8]) -> Result<()> {
 
 /// All the bytes at `path`, with no unpacking.
 pub(crate) fn read_verbatim(path: &Path) -> Result<Vec<u8>> {
-    Source::verbatim(path)?.bytes()
+    let (name, stream) = open_stream(path)?;
+    archive::read_all(stream).context(name)
 }
 
 /// One JSON document, whose only line may be of any length.

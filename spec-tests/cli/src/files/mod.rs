@@ -1,5 +1,6 @@
 //! Reading and writing files, within limits and without losing anything.
 
-pub(crate) mod archive;
+mod guard;
 pub(crate) mod input;
 pub(crate) mod output;
+pub(crate) mod targets;

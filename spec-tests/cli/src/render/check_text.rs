@@ -1,36 +1,29 @@
 //! A check on the terminal. A finding reads like a compiler's.
 
-use super::terminal::{BAD, BOLD, DIM, DOUBTFUL, FRAME, GOOD, paint};
-use super::{Detail, by_section};
+use super::style::{BAD, BOLD, DIM, DOUBTFUL, FRAME, GOOD, Style, paint};
+use super::{HANDFUL, Options, by_section, summary_text};
 use crate::Verdict;
 use crate::check::report::{CheckReport, FileReport, Finding, Reach};
-use anstyle::Style;
 use fitconform_core::text::{count, printable};
 use fitconform_core::{Content, Place, Severity};
 use std::fmt::{self, Write};
 
 const BYTES_PER_ROW: usize = 16;
 
-pub(super) fn render(report: &CheckReport, detail: Detail) -> Result<String, fmt::Error> {
+pub(super) fn render(report: &CheckReport, options: &Options) -> Result<String, fmt::Error> {
     let mut out = String::new();
-    for file in &report.files {
-        let mut is_fine = file.verdict == Verdict::Conforms;
-        for finding in detail.findings(file) {
-            if !out.is_empty() && !out.ends_with("\n\n") {
-                out.push('\n');
-            }
-            diagnostic(&mut out, report, file, finding)?;
-            out.push('\n');
-            is_fine = false;
+    if report.files.len() > HANDFUL && !options.verbose && options.show.is_empty() {
+        summary_text::write(&mut out, report, options)?;
+        coverage(&mut out, report, options)?;
+    } else {
+        for file in report.files.iter().filter(|file| options.lists(file)) {
+            file_in_full(&mut out, report, file, options)?;
         }
-        if !(is_fine && detail.quiet) {
-            verdict(&mut out, file, detail)?;
+        coverage(&mut out, report, options)?;
+        if report.files.len() > 1 || report.skipped > 0 || !options.show.is_empty() {
+            let gap = if out.is_empty() { "" } else { "\n" };
+            writeln!(out, "{gap}{}", paint(BOLD, &report.totals()))?;
         }
-    }
-    coverage(&mut out, report, detail)?;
-    if report.files.len() > 1 || report.skipped > 0 {
-        let gap = if out.is_empty() { "" } else { "\n" };
-        writeln!(out, "{gap}{}", paint(BOLD, &report.summary()))?;
     }
     if let Some(caveat) = report.platform_caveat() {
         writeln!(out, "{}", printable(&caveat))?;
@@ -38,20 +31,47 @@ pub(super) fn render(report: &CheckReport, detail: Detail) -> Result<String, fmt
     Ok(out)
 }
 
-fn verdict(out: &mut String, file: &FileReport, detail: Detail) -> fmt::Result {
-    let word = match file.verdict {
-        Verdict::Conforms => paint(GOOD, "conforms"),
-        Verdict::Violates => paint(BAD, "violates"),
-        Verdict::Unreadable => paint(BAD, "unreadable"),
-    };
+fn file_in_full(
+    out: &mut String,
+    report: &CheckReport,
+    file: &FileReport,
+    options: &Options,
+) -> fmt::Result {
+    let is_fine = file.verdict == Verdict::Conforms && options.findings(file).next().is_none();
+    if is_fine && options.quiet {
+        return Ok(());
+    }
+    for finding in options.findings(file) {
+        // Each diagnostic stands between blank lines.
+        if !out.is_empty() && !out.ends_with("\n\n") {
+            out.push('\n');
+        }
+        diagnostic(out, report, file, finding)?;
+        out.push('\n');
+    }
+    verdict(out, file, options)
+}
+
+pub(super) fn severity_style(severity: Severity) -> Style {
+    match severity {
+        Severity::Error => BAD,
+        Severity::Warning => DOUBTFUL,
+        _ => FRAME,
+    }
+}
+
+fn verdict(out: &mut String, file: &FileReport, options: &Options) -> fmt::Result {
+    let style = if file.verdict == Verdict::Conforms { GOOD } else { BAD };
+    let word = paint(style, &file.verdict.to_string());
     write!(out, "{}: {word}", printable(&file.path))?;
     match file.verdict {
         Verdict::Unreadable => write!(out, ": {}", printable(&file.summary))?,
         _ if file.summary.is_empty() => {}
         _ => write!(out, " ({})", printable(&file.summary))?,
     }
-    if detail.findings(file).next().is_some() {
-        let hidden = detail.findings(file).count() < file.findings.len();
+    if options.findings(file).next().is_some() {
+        let hidden =
+            options.show.is_empty() && options.findings(file).count() < file.findings.len();
         write!(out, ": {}{}", file.counts(), if hidden { " (see --notes)" } else { "" })?;
     }
     writeln!(out)
@@ -64,11 +84,7 @@ pub(super) fn diagnostic(
     file: &FileReport,
     finding: &Finding,
 ) -> fmt::Result {
-    let style = match finding.severity {
-        Severity::Error => BAD,
-        Severity::Warning => DOUBTFUL,
-        _ => FRAME,
-    };
+    let style = severity_style(finding.severity);
     let label = paint(style, &format!("{}[{}]", finding.severity, finding.clause));
     writeln!(out, "{label}: {}", paint(BOLD, &finding.message))?;
     let rows = rows(&finding.place, style);
@@ -112,7 +128,7 @@ pub(super) fn diagnostic(
             "rule:",
             &format!("{} ({}; {}, {})", clause.text, clause.source, clause.level, clause.basis),
         )?;
-        note("fix:", &clause.fix)?;
+        note("fix:", report.fix(finding).unwrap_or_default())?;
     }
     Ok(())
 }
@@ -158,14 +174,14 @@ fn content_rows(content: &Content, style: Style) -> Vec<(String, String)> {
     rows
 }
 
-fn coverage(out: &mut String, report: &CheckReport, detail: Detail) -> fmt::Result {
+fn coverage(out: &mut String, report: &CheckReport, options: &Options) -> fmt::Result {
     let sections = by_section(report.coverage(), |(clause, _)| clause.section.clone());
     if sections.is_empty() {
         return Ok(());
     }
     writeln!(out)?;
     for (section, mut clauses) in sections {
-        clauses.retain(|(_, tally)| !detail.quiet || tally.outcome != Reach::Held);
+        clauses.retain(|(_, tally)| !options.quiet || tally.outcome != Reach::Held);
         if !clauses.is_empty() {
             writeln!(out, "{}", paint(BOLD, &section))?;
         }
@@ -182,5 +198,5 @@ fn coverage(out: &mut String, report: &CheckReport, detail: Detail) -> fmt::Resu
             writeln!(out, "  {word}  {}{files}", printable(&clause.id))?;
         }
     }
-    writeln!(out, "\n{}", paint(BOLD, &report.coverage_summary()))
+    writeln!(out, "\n{}", paint(BOLD, &report.coverage_totals()))
 }

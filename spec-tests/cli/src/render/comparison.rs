@@ -1,6 +1,6 @@
 //! The report of `fitconform compare`, as JSON and as text.
 
-use super::terminal::{BAD, BOLD, DIM, GOOD, paint};
+use super::style::{BAD, BOLD, DIM, GOOD, paint};
 use fitconform_core::text::{count, printable, shorten};
 use fitconform_runner::Hello;
 use fitconform_runner::report::SCHEMA;

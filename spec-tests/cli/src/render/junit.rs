@@ -1,13 +1,13 @@
 //! JUnit XML: a test for each file or case.
 
-use super::{Detail, check_text, run_text, title};
+use super::{Options, check_text, style};
+#[cfg(feature = "cli")]
+use super::{run_text, title};
 use crate::Verdict;
 use crate::check::report::CheckReport;
-use anyhow::Result;
-use fitconform_core::Severity;
 use fitconform_core::text::printable;
-use fitconform_runner::RunReport;
-use fitconform_runner::report::Outcome;
+#[cfg(feature = "cli")]
+use fitconform_runner::{RunReport, report::Outcome};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use std::io;
@@ -21,14 +21,15 @@ struct Test {
     details: String,
 }
 
-pub(super) fn check(report: &CheckReport, detail: Detail) -> Result<String> {
+pub(super) fn check(report: &CheckReport, options: &Options) -> io::Result<String> {
     let mut tests = Vec::new();
     for file in &report.files {
         let mut details = String::new();
-        for finding in detail.findings(file) {
-            check_text::diagnostic(&mut details, report, file, finding)?;
+        for finding in options.findings(file) {
+            check_text::diagnostic(&mut details, report, file, finding)
+                .map_err(io::Error::other)?;
         }
-        let first_error = file.findings.iter().find(|finding| finding.severity == Severity::Error);
+        let first_error = file.first_error();
         tests.push(Test {
             class: file.format.clone().unwrap_or_else(|| "unknown".to_owned()),
             name: file.path.clone(),
@@ -45,14 +46,15 @@ pub(super) fn check(report: &CheckReport, detail: Detail) -> Result<String> {
     document(&[("fitconform check".to_owned(), tests)])
 }
 
-pub(super) fn runs(runs: &[&RunReport]) -> Result<String> {
+#[cfg(feature = "cli")]
+pub(super) fn runs(runs: &[&RunReport]) -> io::Result<String> {
     let mut suites = Vec::new();
     for run in runs {
         let mut tests = Vec::new();
         for case in run.offered().filter(|case| !case.clauses.is_empty()) {
             let mut details = String::new();
             if case.outcome >= Outcome::Fail {
-                run_text::failure(&mut details, run, case, true)?;
+                run_text::failure(&mut details, run, case, true).map_err(io::Error::other)?;
             }
             tests.push(Test {
                 class: case.clauses.join(","),
@@ -72,13 +74,13 @@ pub(super) fn runs(runs: &[&RunReport]) -> Result<String> {
     document(&suites)
 }
 
-fn document(suites: &[(String, Vec<Test>)]) -> Result<String> {
+fn document(suites: &[(String, Vec<Test>)]) -> io::Result<String> {
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     xml.create_element("testsuites").write_inner_content(|xml| {
         suites.iter().try_for_each(|(name, tests)| suite(xml, name, tests))
     })?;
-    Ok(String::from_utf8(xml.into_inner())? + "\n")
+    Ok(String::from_utf8(xml.into_inner()).map_err(io::Error::other)? + "\n")
 }
 
 fn suite(xml: &mut Writer<Vec<u8>>, name: &str, tests: &[Test]) -> io::Result<()> {
@@ -101,7 +103,7 @@ fn test(xml: &mut Writer<Vec<u8>>, test: &Test) -> io::Result<()> {
     if test.element.is_none() && test.details.is_empty() {
         return element.write_empty().map(drop);
     }
-    let details = anstream::adapter::strip_str(&test.details).to_string();
+    let details = style::strip(&test.details);
     let content = |xml: &mut Writer<Vec<u8>>| {
         let inner = match test.element {
             Some(name) => {

@@ -1,11 +1,13 @@
 //! Markdown, short enough for a GitHub job summary.
 
-use super::{Detail, by_section, compared, failures, title};
+use super::{HANDFUL, Options, by_section};
+#[cfg(feature = "cli")]
+use super::{compared, failures, title};
 use crate::Verdict;
 use crate::check::report::{CheckReport, Reach};
 use fitconform_core::text::{printable, shorten};
-use fitconform_runner::RunReport;
-use fitconform_runner::report::Outcome;
+#[cfg(feature = "cli")]
+use fitconform_runner::{RunReport, report::Outcome};
 use std::fmt::{self, Write};
 
 /// With cells of [`CELL_CHARS`], this keeps a table under the 1 MiB that GitHub shows of a step.
@@ -56,10 +58,28 @@ fn folded(out: &mut String, summary: &str, head: &[String], rows: &[Vec<String>]
     writeln!(out, "\n</details>")
 }
 
-pub(super) fn check(report: &CheckReport, detail: Detail) -> Result<String, fmt::Error> {
-    let mut out = format!("## fitconform check\n\n{}.\n", report.summary());
+fn clause_table(out: &mut String, report: &CheckReport, options: &Options) -> fmt::Result {
+    let shown = report.by_clause().into_iter().filter(|row| options.shows(row.finding));
+    let rows = shown.map(|row| {
+        vec![
+            row.finding.severity.to_string(),
+            cell(&row.finding.clause),
+            row.files.to_string(),
+            cell(&row.writers_in_words(3)),
+            cell(&row.example.path),
+        ]
+    });
+    let head = ["Severity", "Clause", "Files", "Written by", "Example"].map(String::from);
+    table(out, &head, &rows.collect::<Vec<_>>())
+}
+
+pub(super) fn check(report: &CheckReport, options: &Options) -> Result<String, fmt::Error> {
+    let mut out = format!("## fitconform check\n\n{}.\n", report.totals());
     if let Some(caveat) = report.platform_caveat() {
         writeln!(out, "\n{}", cell(&caveat))?;
+    }
+    if report.files.len() > HANDFUL {
+        clause_table(&mut out, report, options)?;
     }
     let mut files: Vec<_> = report.files.iter().collect();
     files.sort_by_key(|file| std::cmp::Reverse(file.verdict));
@@ -74,7 +94,7 @@ pub(super) fn check(report: &CheckReport, detail: Detail) -> Result<String, fmt:
                 cell(&file.summary),
             ]);
         }
-        rows.extend(detail.findings(file).map(|finding| {
+        rows.extend(options.findings(file).map(|finding| {
             let texts = [
                 &file.path,
                 &finding.severity.to_string(),
@@ -87,7 +107,7 @@ pub(super) fn check(report: &CheckReport, detail: Detail) -> Result<String, fmt:
     }
     table(&mut out, &["File", "Severity", "Clause", "Where", "Found"].map(String::from), &rows)?;
     if report.coverage().next().is_some() {
-        writeln!(out, "\n### Coverage\n\n{}.", report.coverage_summary())?;
+        writeln!(out, "\n### Coverage\n\n{}.", report.coverage_totals())?;
     }
     for (reach, summary) in
         [(Reach::Broken, "Broken"), (Reach::Unexercised, "Never exercised"), (Reach::Held, "Held")]
@@ -109,6 +129,7 @@ pub(super) fn check(report: &CheckReport, detail: Detail) -> Result<String, fmt:
     Ok(out)
 }
 
+#[cfg(feature = "cli")]
 pub(super) fn runs(runs: &[&RunReport]) -> Result<String, fmt::Error> {
     let mut out = "## fitconform run\n".to_owned();
     let scores = runs.iter().flat_map(|run| {

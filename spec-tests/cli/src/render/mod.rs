@@ -1,104 +1,120 @@
-//! Reports in each format, all made from what their JSON holds.
+//! Reports as text, JSON, JUnit XML, Markdown or one HTML page.
+//!
+//! Each form is made from what the JSON form holds, so a stored report can be shown in any other.
+//!
+//! ```
+//! use fitconform::render::{Form, Options};
+//!
+//! let report = fitconform::check(br#"{"ftp": "high"}"#)?;
+//! let mut options = Options::default();
+//! options.notes = true;
+//! assert!(report.render(Form::Html, &options).starts_with("<!DOCTYPE html>"));
+//! # Ok::<(), fitconform::Error>(())
+//! ```
 
 mod check_text;
-pub(crate) mod comparison;
-mod diff;
 mod html;
+pub(crate) mod json;
 mod junit;
 pub(crate) mod markdown;
+pub(crate) mod style;
+mod summary_text;
+
+#[cfg(feature = "cli")]
+pub(crate) mod comparison;
+#[cfg(feature = "cli")]
+mod diff;
+#[cfg(feature = "cli")]
 pub(crate) mod run_text;
-pub(crate) mod terminal;
+#[cfg(feature = "cli")]
+pub(crate) mod runs;
 
-use crate::check::report::{CheckReport, FileReport, Finding};
-use crate::files::output;
-use anyhow::Result;
-use fitconform_core::Severity;
-use fitconform_runner::RunReport;
-use fitconform_runner::report::{CaseResult, ClauseInfo, Outcome};
-use std::collections::{BTreeMap, HashSet};
-use std::path::{Path, PathBuf};
+#[cfg(feature = "cli")]
+pub(crate) use runs::{Detail, command_line};
+#[cfg(feature = "cli")]
+use runs::{compared, failures, rerun, title};
 
-/// What is to be shown.
-pub(crate) enum Report<'r> {
-    Check(&'r CheckReport),
-    Runs {
-        runs: &'r [&'r RunReport],
-        /// The only cases whose failure the terminal explains, if a baseline knows the others.
-        explained: Option<HashSet<&'r str>>,
-    },
-}
+use crate::{CheckReport, FileReport, Finding};
+use fitconform_core::{Severity, selects};
+use std::collections::BTreeMap;
+use std::fmt;
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Report")]
-pub(crate) struct Presentation {
-    /// The form of the report
-    #[arg(long, default_value = "text")]
-    format: Form,
-    /// Write the report to this file, and show the text form too
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    detail: Detail,
-}
+/// With more files than this, a report opens on a summary.
+const HANDFUL: usize = 5;
 
-#[derive(Clone, Copy, clap::Args)]
-struct Detail {
-    /// Show notes too: legacy forms and advice. JSON always has them
-    #[arg(long)]
-    notes: bool,
-    /// Leave out the files and clauses that are fine
-    #[arg(short, long)]
-    quiet: bool,
-}
-
-impl Detail {
-    fn findings(self, file: &FileReport) -> impl Iterator<Item = &Finding> {
-        file.findings.iter().filter(move |finding| self.notes || finding.severity > Severity::Note)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Form {
+/// The form of a report.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// For a terminal.
     Text,
+    /// For scripts and storage. It has every finding, whatever the options are.
     Json,
+    /// For a CI system's test view.
     Junit,
+    /// For a GitHub job summary.
     Markdown,
+    /// One self-contained page.
     Html,
 }
 
-impl Presentation {
-    /// The file that the report goes to.
-    pub(crate) fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != "-")
+/// What a report shows. The default is what `fitconform check` shows without flags.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Shows notes too.
+    pub notes: bool,
+    /// Leaves the files that are fine out of the text. Of many files, it keeps totals and errors.
+    pub quiet: bool,
+    /// Shows every file in full in the text, where more than five would get a summary.
+    pub verbose: bool,
+    /// Shows only the findings of these clauses, in full: ids or prefixes. Empty means all.
+    pub show: Vec<String>,
+    /// Colours the text with ANSI escape codes.
+    pub colour: bool,
+    /// The command that a summary's hints add their flags to.
+    pub(crate) command: Option<String>,
+}
+
+impl Options {
+    fn shows(&self, finding: &Finding) -> bool {
+        if self.show.is_empty() {
+            return self.notes || finding.severity > Severity::Note;
+        }
+        // Someone who names a clause wants to see it, even if it is only a note.
+        let is_named = self.show.contains(&finding.clause);
+        let is_selected = self.show.iter().any(|pattern| selects(pattern, &finding.clause));
+        is_named || is_selected && (self.notes || finding.severity > Severity::Note)
     }
 
-    pub(crate) fn show(&self, report: &Report<'_>) -> Result<()> {
-        let Some(file) = self.file() else {
-            return output::print(&self.render(self.format, report)?);
+    fn findings<'r>(&self, file: &'r FileReport) -> impl Iterator<Item = &'r Finding> {
+        file.findings.iter().filter(|finding| self.shows(finding))
+    }
+
+    /// Whether a file is listed at all.
+    fn lists(&self, file: &FileReport) -> bool {
+        self.show.is_empty() || self.findings(file).next().is_some()
+    }
+}
+
+impl CheckReport {
+    /// The report in one of its forms.
+    pub fn render(&self, form: Form, options: &Options) -> String {
+        let rendered = match form {
+            Form::Text if options.colour => check_text::render(self, options).ok(),
+            Form::Text => check_text::render(self, options).ok().map(|text| style::strip(&text)),
+            Form::Json => json::line(self).ok(),
+            Form::Junit => junit::check(self, options).ok(),
+            Form::Markdown => markdown::check(self, options).ok(),
+            Form::Html => Some(html::check::page(self, options)),
         };
-        output::print(&self.render(Form::Text, report)?)?;
-        let text = self.render(self.format, report)?;
-        output::write(file, anstream::adapter::strip_str(&text).to_string().as_bytes())
+        rendered.expect("a report is written to memory, which cannot fail")
     }
+}
 
-    fn render(&self, form: Form, report: &Report<'_>) -> Result<String> {
-        let detail = self.detail;
-        Ok(match (report, form) {
-            (Report::Check(report), Form::Text) => check_text::render(report, detail)?,
-            (Report::Check(report), Form::Json) => output::json_text(report)?,
-            (Report::Check(report), Form::Junit) => junit::check(report, detail)?,
-            (Report::Check(report), Form::Markdown) => markdown::check(report, detail)?,
-            (Report::Check(report), Form::Html) => html::check::page(report, detail),
-            (Report::Runs { runs, explained }, Form::Text) => {
-                run_text::render(runs, explained.as_ref(), detail)?
-            }
-            (Report::Runs { runs, .. }, Form::Json) => {
-                runs.iter().map(output::json_text).collect::<Result<_>>()?
-            }
-            (Report::Runs { runs, .. }, Form::Junit) => junit::runs(runs)?,
-            (Report::Runs { runs, .. }, Form::Markdown) => markdown::runs(runs)?,
-            (Report::Runs { runs, .. }, Form::Html) => html::runs::page(runs),
-        })
+impl fmt::Display for CheckReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(Form::Text, &Options::default()))
     }
 }
 
@@ -118,42 +134,4 @@ pub(crate) fn by_section<T>(
         groups.entry(key).or_default().push(item);
     }
     groups.into_iter().map(|((.., heading), items)| (heading, items)).collect()
-}
-
-/// The name and version of what a run scored, and the edition of the suite.
-fn title(run: &RunReport) -> String {
-    let name = format!("{} {}", run.implementation.name, run.implementation.version);
-    let name = fitconform_core::text::shorten(name.trim(), 80);
-    let shard = run.shard.map(|shard| format!(", shard {}/{}", shard.index, shard.count));
-    format!("{name} (edition {}{})", run.edition, shard.unwrap_or_default())
-}
-
-/// The scored cases of a run that got a wrong answer, or none.
-fn failures(run: &RunReport) -> impl Iterator<Item = &CaseResult> {
-    run.offered().filter(|case| case.outcome >= Outcome::Fail && !case.clauses.is_empty())
-}
-
-/// The clauses that any of the runs is scored on, each with its outcome in every run.
-fn compared<'r>(runs: &[&'r RunReport]) -> Vec<(&'r ClauseInfo, Vec<Option<Outcome>>)> {
-    let mut rows = BTreeMap::new();
-    for (column, run) in runs.iter().enumerate() {
-        for result in run.clauses.iter().filter(|result| result.cases > 0) {
-            let row = rows
-                .entry(&result.clause.id)
-                .or_insert_with(|| (&result.clause, vec![None; runs.len()]));
-            row.1[column] = Some(result.outcome);
-        }
-    }
-    rows.into_values().collect()
-}
-
-/// `words` as a line for a POSIX shell.
-pub(crate) fn command_line<'w>(words: impl IntoIterator<Item = &'w str>) -> String {
-    shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
-}
-
-/// The command that runs one case again.
-fn rerun(run: &RunReport, case: &CaseResult) -> String {
-    let adapter = run.command.iter().map(String::as_str);
-    command_line(["fitconform", "run", "--only", &case.id, "--"].into_iter().chain(adapter))
 }

@@ -1,9 +1,9 @@
 //! A run on the terminal: the clauses by section, each failure, then the scores.
 
 use super::diff::{Diff, Piece};
-use super::terminal::{BAD, BOLD, DIM, DOUBTFUL, GOOD, block, paint};
+use super::style::{BAD, BOLD, DIM, DOUBTFUL, GOOD, block, paint};
 use super::{Detail, by_section, failures, rerun, title};
-use anstyle::Style;
+use crate::render::style::Style;
 use fitconform_core::Basis;
 use fitconform_core::text::{count, printable, shorten};
 use fitconform_runner::RunReport;

@@ -2,7 +2,7 @@
 #![allow(dead_code, reason = "each test file uses a part of this")]
 
 use fitconform_fit::{Profile, text};
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::process::{Command, Stdio};
 
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_fitconform");
@@ -17,6 +17,43 @@ pub(crate) fn fit(source: &str) -> Vec<u8> {
     text::assemble(source, Profile::builtin()).unwrap()
 }
 
+pub(crate) fn bad_crc() -> Vec<u8> {
+    fit(&DEVICE.replace("end", "end crc=0x1234"))
+}
+
+pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub(crate) fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        writer.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        writer.write_all(bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+pub(crate) fn verdicts(report: &serde_json::Value) -> Vec<String> {
+    let line = |file: &serde_json::Value| {
+        format!("{} {}", file["path"].as_str().unwrap(), file["verdict"].as_str().unwrap())
+    };
+    report["files"].as_array().unwrap().iter().map(|file| line(file).replace('\\', "/")).collect()
+}
+
+/// A ride with this many records, whose bytes take every value.
+pub(crate) fn ride(records: u32, altitude: impl Fn(u32) -> u32) -> Vec<u8> {
+    let mut text = DEVICE.replace("end", "");
+    for n in 0..records {
+        let (time, distance, altitude) = (1_000_000_000 + n, n * 701, altitude(n));
+        text +=
+            &format!("message record timestamp={time} distance={distance} altitude={altitude}\n");
+    }
+    fit(&(text + "end"))
+}
+
 pub(crate) struct Folder(pub(crate) tempfile::TempDir);
 
 #[derive(Debug)]
@@ -24,6 +61,14 @@ pub(crate) struct Ran {
     pub(crate) status: i32,
     pub(crate) stdout: String,
     pub(crate) stderr: String,
+}
+
+impl From<std::process::Output> for Ran {
+    fn from(output: std::process::Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let status = output.status.code().unwrap();
+        Self { status, stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
 }
 
 impl Ran {
@@ -87,10 +132,15 @@ impl Folder {
     pub(crate) fn feed(&self, line: &str, more: &[&str], stdin: &[u8]) -> Ran {
         let mut child = self.command(line, more).spawn().unwrap();
         child.stdin.take().unwrap().write_all(stdin).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr]
-            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Ran { status: output.status.code().unwrap(), stdout, stderr }
+        child.wait_with_output().unwrap().into()
+    }
+
+    /// Runs a line of shell, in which `$F` is the binary.
+    #[cfg(unix)]
+    pub(crate) fn shell(&self, line: &str) -> Ran {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", line]).current_dir(&self.0).env("F", BINARY).env("NO_COLOR", "1");
+        shell.output().unwrap().into()
     }
 
     pub(crate) fn run(&self, line: &str) -> Ran {

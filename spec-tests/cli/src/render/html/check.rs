@@ -1,41 +1,25 @@
-//! The page of a check: each finding on its bytes.
+//! The page of a check: a summary, then each file with its findings.
 
-use super::{Text, badge, clause_facts, frame};
-use crate::Verdict;
-use crate::check::report::{CheckReport, FileReport, Finding};
-use crate::render::{Detail, by_section};
+use super::{Text, badge, frame, rule};
+use crate::check::report::ClauseInfo;
+use crate::render::{HANDFUL, Options, by_section};
+use crate::{CheckReport, ClauseSummary, FileReport, Finding, Verdict};
 use fitconform_core::Place;
-use maud::{Markup, html};
+use maud::{Markup, PreEscaped, html};
+use std::cmp::Reverse;
 
-/// With more files than this, even those with findings start folded.
-const FILES_UNFOLDED: usize = 5;
+/// How many files the page lays out when it opens. The script adds the others on demand.
+const FILES_LAID_OUT: usize = 100;
+const WRITERS_SHOWN: usize = 4;
 
-pub(in crate::render) fn page(report: &CheckReport, detail: Detail) -> String {
+pub(in crate::render) fn page(report: &CheckReport, options: &Options) -> String {
     let has_coverage = report.coverage().next().is_some();
-    let top = html! { @if has_coverage { p { (report.coverage_summary()) "." } }
+    let top = html! {
+        @if has_coverage { p { (report.coverage_totals()) "." } }
         @if let Some(caveat) = report.platform_caveat() { p { (Text(&caveat)) } }
+        @if report.files.len() > HANDFUL { (summary(report, options)) }
     };
-    let mut files: Vec<_> = report.files.iter().collect();
-    files.sort_by_key(|file| {
-        (std::cmp::Reverse(file.verdict), detail.findings(file).next().is_none())
-    });
-    let body = html! {
-        section { h2 { "Files" } @for file in files { (row(report, file, detail)) } }
-        @for (section, clauses) in by_section(report.coverage(), |(clause, _)| clause.section.clone()) {
-            section {
-                h2 { (Text(&section)) }
-                @for (clause, tally) in clauses {
-                    details.row data-tags=(tally.outcome.word()) {
-                        summary { code { (Text(&clause.id)) } span.cells { (badge(tally.outcome.word())) } }
-                        div.inside {
-                            (clause_facts(clause))
-                            p.quiet { "Files that held it: " (tally.held) ". Files that broke it: " (tally.broken) "." }
-                        }
-                    }
-                }
-            }
-        }
-    };
+    let body = html! { (files(report, options)) (coverage(report)) };
     let mut filters = vec![
         ("faulty", "Not conforming"),
         ("warning", "With warnings"),
@@ -44,31 +28,105 @@ pub(in crate::render) fn page(report: &CheckReport, detail: Detail) -> String {
     if has_coverage {
         filters.extend([("broken", "Clauses broken"), ("unexercised", "Never exercised")]);
     }
-    frame(&report.summary(), &top, &filters, &body)
+    frame(&report.totals(), &top, &filters, &body)
 }
 
-fn row(report: &CheckReport, file: &FileReport, detail: Detail) -> Markup {
-    let (word, tag) = match file.verdict {
-        Verdict::Conforms => ("conforms", "conforms"),
-        Verdict::Violates => ("violates", "faulty"),
-        Verdict::Unreadable => ("unreadable", "faulty"),
-    };
-    let severities = detail.findings(file).map(|finding| format!(" {}", finding.severity));
+fn summary(report: &CheckReport, options: &Options) -> Markup {
+    let warned = report.count_with_warnings();
+    let totals = [
+        ("violates", report.count_of(Verdict::Violates), "have errors"),
+        ("unreadable", report.count_of(Verdict::Unreadable), "could not be read"),
+        ("warning", warned, "conform, with warnings"),
+        ("conforms", report.count_of(Verdict::Conforms) - warned, "conform, with no warning"),
+    ];
+    let mut rows = report.by_clause();
+    rows.retain(|row| options.shows(row.finding));
     html! {
-        details.row data-tags={ (tag) (severities.collect::<String>()) } open[report.files.len() <= FILES_UNFOLDED] {
-            summary {
-                span { code { (Text(&file.path)) } @if detail.findings(file).next().is_some() { " " span.quiet { (file.counts()) } } }
-                span.cells { (badge(word)) }
-            }
-            div.inside {
-                p.quiet { (Text(&file.summary)) }
-                @for finding in detail.findings(file) { (diagnostic(report, finding)) }
+        div.totals { @for (tone, number, label) in totals {
+            @if number > 0 { p class=(tone) { b { (number) } " " (label) } }
+        } }
+        @if !rows.is_empty() {
+            table #clauses {
+                thead { tr { th { "Clause" } th { "Files" } th { "Written by" } th { "Example" } } }
+                tbody { @for row in &rows { (clause_row(report, row)) } }
             }
         }
     }
 }
 
-fn diagnostic(report: &CheckReport, finding: &Finding) -> Markup {
+fn clause_row(report: &CheckReport, row: &ClauseSummary<'_>) -> Markup {
+    let id = &row.finding.clause;
+    html! {
+        tr {
+            td {
+                (badge(&row.finding.severity.to_string())) " "
+                button type="button" data-search=(Text(id)) title="List these files" { code { (Text(id)) } }
+                @if let Some(clause) = report.clause(id) {
+                    p.quiet { (Text(&clause.text)) }
+                    template data-clause=(Text(id)) { (facts(clause, &clause.fix)) }
+                }
+            }
+            td.count { (row.files) }
+            td { (Text(&row.writers_in_words(WRITERS_SHOWN))) }
+            td {
+                button type="button" data-search=(Text(&row.example.path)) { code { (Text(&row.example.path)) } }
+                p.quiet { (Text(&row.finding.message)) }
+            }
+        }
+    }
+}
+
+fn files(report: &CheckReport, options: &Options) -> Markup {
+    let mut files: Vec<_> = report.files.iter().filter(|file| options.lists(file)).collect();
+    files.sort_by_key(|file| Reverse((file.verdict, options.findings(file).next().is_some())));
+    let (first, rest) = files.split_at(files.len().min(FILES_LAID_OUT));
+    // The browser takes a script's content as one string, and builds nothing from it. No text in
+    // these rows can end the element, since the template engine has escaped every `<`.
+    let deferred =
+        html! { @for file in rest { (file_row(report, file, options, Facts::Deferred)) } };
+    html! {
+        section {
+            h2 { "Files" }
+            @for file in first { (file_row(report, file, options, Facts::Inline)) }
+            @if !rest.is_empty() {
+                div #added {}
+                button #more type="button" hidden {}
+                noscript { p { "And " (rest.len()) " more, which need JavaScript to be shown." } }
+                script #deferred type="text/plain" { (PreEscaped(deferred.into_string())) }
+            }
+        }
+    }
+}
+
+/// Where a finding gets its clause's rule and fix from.
+#[derive(Clone, Copy, PartialEq)]
+enum Facts {
+    Inline,
+    /// From the summary, when the row is laid out. Repeating them would double the page's size.
+    Deferred,
+}
+
+fn file_row(report: &CheckReport, file: &FileReport, options: &Options, facts: Facts) -> Markup {
+    let mut tags =
+        vec![if file.verdict == Verdict::Conforms { "conforms" } else { "faulty" }.to_owned()];
+    tags.extend(options.findings(file).map(|finding| finding.severity.to_string()));
+    tags.dedup();
+    let has_findings = options.findings(file).next().is_some();
+    html! {
+        details.row data-tags=(tags.join(" ")) open[report.files.len() <= HANDFUL] {
+            summary {
+                span { code { (Text(&file.path)) } @if has_findings { " " span.quiet { (file.counts()) } } }
+                " " span.cells { (badge(&file.verdict.to_string())) }
+            }
+            div.inside {
+                p.quiet { " " (Text(&file.summary)) @if let Some(writer) = &file.writer { "; written by " (Text(writer)) } " " }
+                @for finding in options.findings(file) { (diagnostic(report, finding, facts)) }
+            }
+        }
+    }
+}
+
+fn diagnostic(report: &CheckReport, finding: &Finding, source: Facts) -> Markup {
     html! {
         article {
             h3 {
@@ -78,9 +136,17 @@ fn diagnostic(report: &CheckReport, finding: &Finding) -> Markup {
             p.message { (Text(&finding.message)) }
             (marked(&finding.place))
             @if !finding.expected.is_empty() { p { b { "Expected: " } (Text(&finding.expected)) } }
-            @if let Some(clause) = report.clause(&finding.clause) { (clause_facts(clause)) }
+            @if source == Facts::Deferred && finding.fix.is_none() {
+                div data-facts=(Text(&finding.clause)) {}
+            } @else if let Some(clause) = report.clause(&finding.clause) {
+                (facts(clause, report.fix(finding).unwrap_or_default()))
+            }
         }
     }
+}
+
+fn facts(clause: &ClauseInfo, fix: &str) -> Markup {
+    rule(&clause.text, &format!("{}; {}, {}", clause.source, clause.level, clause.basis), fix)
 }
 
 fn marked(place: &Place) -> Markup {
@@ -97,11 +163,31 @@ fn marked(place: &Place) -> Markup {
                 }
             }
         } @else if let Some(excerpt) = &place.excerpt {
+            @let bytes: Vec<_> = place.marked_bytes().map(|(_, byte, is_marked)| (format!("{byte:02x}"), is_marked)).collect();
             pre {
-                span.quiet { (excerpt.offset) ": " }
-                @for (_, byte, is_marked) in place.marked_bytes() {
-                    @if is_marked { mark { (format!("{byte:02x}")) } } @else { (format!("{byte:02x}")) }
-                    " "
+                span.quiet { (excerpt.offset) ":" }
+                @for run in bytes.chunk_by(|(_, a), (_, b)| a == b) {
+                    @let hex = run.iter().map(|(hex, _)| hex.as_str()).collect::<Vec<_>>().join(" ");
+                    " " @if let [(_, true), ..] = run { mark { (hex) } } @else { (hex) }
+                }
+            }
+        }
+    }
+}
+
+fn coverage(report: &CheckReport) -> Markup {
+    html! {
+        @for (section, clauses) in by_section(report.coverage(), |(clause, _)| clause.section.clone()) {
+            section {
+                h2 { (Text(&section)) }
+                @for (clause, tally) in clauses {
+                    details.row data-tags=(tally.outcome.word()) {
+                        summary { code { (Text(&clause.id)) } span.cells { (badge(tally.outcome.word())) } }
+                        div.inside {
+                            (facts(clause, &clause.fix))
+                            p.quiet { "Files that held it: " (tally.held) ". Files that broke it: " (tally.broken) "." }
+                        }
+                    }
                 }
             }
         }

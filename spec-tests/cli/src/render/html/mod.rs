@@ -1,10 +1,10 @@
 //! One self-contained page. The template engine escapes all that is put into it.
 
 pub(super) mod check;
+#[cfg(feature = "cli")]
 pub(super) mod runs;
 
 use fitconform_core::text::printable;
-use fitconform_runner::report::ClauseInfo;
 use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 
 /// Nothing is loaded from anywhere.
@@ -51,9 +51,10 @@ fn badge(word: &str) -> Markup {
     html! { span class={ "badge " (word) } { (word) } }
 }
 
-fn clause_facts(clause: &ClauseInfo) -> Markup {
+/// What a clause asks, where that is written, and how to mend a breach.
+fn rule(text: &str, source: &str, fix: &str) -> Markup {
     html! {
-        p { (Text(&clause.text)) " " span.quiet { (Text(&clause.source)) "; " (clause.level) ", " (clause.basis) "." } }
-        p { b { "Fix: " } (Text(&clause.fix)) }
+        p { (Text(text)) " " span.quiet { (Text(source)) "." } }
+        p { b { "Fix: " } (Text(fix)) }
     }
 }

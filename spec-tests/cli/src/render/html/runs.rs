@@ -1,6 +1,6 @@
 //! The page of one run, or of several side by side.
 
-use super::{Text, badge, clause_facts, frame};
+use super::{Text, badge, frame, rule};
 use crate::render::diff::{Diff, Piece};
 use crate::render::{by_section, compared, rerun, title};
 use fitconform_core::Basis;
@@ -37,6 +37,11 @@ pub(in crate::render) fn page(runs: &[&RunReport]) -> String {
     filters.extend((runs.len() > 1).then_some(("differs", "Differences")));
     filters.extend([("stated", "Stated"), ("practice", "Real-world")]);
     frame(&heading, &top, &filters, &body)
+}
+
+fn clause_facts(clause: &ClauseInfo) -> Markup {
+    let source = format!("{}; {}, {}", clause.source, clause.level, clause.basis);
+    rule(&clause.text, &source, &clause.fix)
 }
 
 fn card(run: &RunReport, number: Option<usize>) -> Markup {

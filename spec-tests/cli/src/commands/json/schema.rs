@@ -26,7 +26,9 @@ fn kinds() -> impl TypedValueParser<Value = Kind> {
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        output::write(&self.output, format!("{:#}\n", schema(self.kind)).as_bytes())?;
-        Ok(Verdict::Conforms)
+        output::write_listing(&self.output, |out| {
+            writeln!(out, "{:#}", schema(self.kind))?;
+            Ok(Verdict::Conforms)
+        })
     }
 }

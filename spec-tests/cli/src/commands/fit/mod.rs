@@ -7,7 +7,6 @@ use crate::files::input;
 use anyhow::{Context, Result};
 use fitconform_fit::Profile;
 use fitconform_generators::profile::{import, version_in_name};
-use fitconform_suite_fit::Fit;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -18,15 +17,17 @@ pub(crate) struct ProfileArg {
 }
 
 impl ProfileArg {
-    pub(crate) fn format(&self) -> Result<Fit> {
-        let Some(path) = &self.profile else { return Ok(Fit::default()) };
-        let profile =
-            import(&input::read_verbatim(path)?, version_in_name(&path.to_string_lossy()));
+    /// The profile in the spreadsheet, if one was given.
+    pub(crate) fn import(&self) -> Result<Option<&'static Profile>> {
+        let Some(path) = &self.profile else { return Ok(None) };
+        let version = version_in_name(&path.to_string_lossy());
+        let profile = import(&input::read_verbatim(path)?, version);
         let profile = profile.with_context(|| path.display().to_string())?;
-        Ok(Fit::with_profile(Box::leak(Box::new(profile))))
+        // It is needed until the command ends.
+        Ok(Some(Box::leak(Box::new(profile))))
     }
 
     pub(crate) fn load(&self) -> Result<&'static Profile> {
-        Ok(self.format()?.profile())
+        Ok(self.import()?.unwrap_or_else(Profile::builtin))
     }
 }

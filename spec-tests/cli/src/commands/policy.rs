@@ -2,9 +2,8 @@
 
 use crate::files::input::Source;
 use crate::formats;
-use anyhow::{Context, Result, bail};
-use fitconform_core::text::suggestion;
-use fitconform_core::{Action, Platform, Policy, selects};
+use anyhow::{Context, Result};
+use fitconform_core::{Action, Platform, Policy};
 use fitconform_fit::PLATFORMS;
 use serde::Deserialize;
 use std::path::PathBuf;
@@ -73,8 +72,7 @@ impl Settings {
             [(Action::Allow, &self.allow), (Action::Warn, &self.warn), (Action::Deny, &self.deny)];
         for (action, patterns) in lists {
             for pattern in patterns {
-                require_match(pattern)?;
-                policy = policy.with(action, pattern);
+                policy = policy.with(action, formats::parse_pattern(pattern)?);
             }
         }
         Ok(policy)
@@ -87,17 +85,4 @@ fn platform(id: &str) -> Result<&'static Platform> {
         let ids = PLATFORMS.map(|platform| platform.id);
         format!("`{id}` is not a platform that fitconform knows: use {}", ids.join(" or "))
     })
-}
-
-/// A pattern that selects nothing is a typo, and would let a fault pass in silence.
-fn require_match(pattern: &str) -> Result<()> {
-    let ids: Vec<_> = formats::clauses().iter().map(|clause| clause.id).collect();
-    if !ids.iter().any(|id| selects(pattern, id)) {
-        let prefixes = ids.iter().filter_map(|id| Some(id.rsplit_once('.')?.0));
-        bail!(
-            "no clause matches `{pattern}`{}",
-            suggestion(pattern, ids.iter().copied().chain(prefixes))
-        );
-    }
-    Ok(())
 }

@@ -2,6 +2,7 @@
 
 use super::{Layout, read};
 use crate::files::input::Source;
+use crate::mangling;
 use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fitconform_convert::Report;
@@ -36,8 +37,14 @@ impl Conversion {
 
     pub(crate) fn fit_to_json(&self, source: Source, out: &mut dyn Write) -> Result<Report> {
         let name = source.name().to_owned();
+        let bytes = source.bytes()?;
         let converted =
-            from_fit(&source.bytes()?, &self.options()).map_err(|error| explain(&name, error))?;
+            from_fit(&bytes, &self.options()).map_err(|error| {
+                match mangling::diagnose(&bytes) {
+                    Some(cause) => anyhow!("{name}: {}\n{}", cause.message, cause.advice),
+                    None => explain(&name, error),
+                }
+            })?;
         out.write_all(&self.layout.write(&converted.output)?)?;
         Ok(converted.report)
     }

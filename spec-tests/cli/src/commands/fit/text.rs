@@ -23,10 +23,11 @@ pub(crate) struct DumpArgs {
 
 impl DumpArgs {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        output::refuse_overwriting(&self.output, &[&self.file])?;
         let (profile, bytes) = (self.profile.load()?, Source::open(&self.file)?.bytes()?);
-        output::write_with(&self.output, |mut out| Ok(text::dump(&bytes, profile, &mut out)?))?;
-        Ok(Verdict::Conforms)
+        output::write_listing(&self.output, |mut out| {
+            text::dump(&bytes, profile, &mut out)?;
+            Ok(Verdict::Conforms)
+        })
     }
 }
 
@@ -45,7 +46,6 @@ pub(crate) struct AssembleArgs {
 
 impl AssembleArgs {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        output::refuse_overwriting(&self.output, &[&self.file])?;
         let source = Source::open(&self.file)?;
         let name = source.name().to_owned();
         let bytes = text::assemble(&source.text()?, self.profile.load()?).context(name)?;

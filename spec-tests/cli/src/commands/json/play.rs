@@ -4,7 +4,7 @@ use super::read;
 use crate::Verdict;
 use crate::files::input::Source;
 use crate::files::output;
-use crate::render::terminal::{complain, inform};
+use crate::terminal::{complain, inform};
 use anyhow::{Context, Result, bail};
 use fitconform_fitness_json::Document;
 use fitconform_fitness_json::model::{Guide, Metric, Profile, Time, Workout};

@@ -4,7 +4,7 @@ use super::{Layout, read};
 use crate::Verdict;
 use crate::files::input::Source;
 use crate::files::output;
-use crate::render::terminal::inform;
+use crate::terminal::inform;
 use anyhow::Result;
 use fitconform_core::text::count;
 use fitconform_fitness_json::{Omit, redact};
@@ -31,7 +31,6 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        output::refuse_overwriting(&self.output, &[&self.file])?;
         let mut document = read(Source::open(&self.file)?)?;
         let removed: Vec<_> = self.omit.iter().map(|part| redact(&mut document, *part)).collect();
         output::write(&self.output, &self.layout.write(&document)?)?;

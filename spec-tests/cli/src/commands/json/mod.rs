@@ -7,7 +7,7 @@ pub(crate) mod schema;
 
 use crate::Verdict;
 use crate::files::input::Source;
-use crate::render::terminal::complain;
+use crate::terminal::complain;
 use anyhow::{Context, Result, anyhow};
 use fitconform_fitness_json::{Document, ReadError, Style};
 use std::io::Write;

@@ -1,10 +1,10 @@
 //! FIT's side of `fitconform decode` and `fitconform encode`.
 
 use super::ProfileArg;
-use crate::Verdict;
 use crate::files::input::Source;
 use crate::files::output::json_line;
-use crate::render::terminal::complain;
+use crate::terminal::{complain, inform};
+use crate::{Verdict, archive};
 use anyhow::{Context, Result, ensure};
 use fitconform_fit::json::{self, Form, Line};
 use fitconform_fit::plugins::{self, Calibration, HeartRate, Monitoring, Plugin};
@@ -37,7 +37,7 @@ pub(crate) struct Decoding {
 }
 
 impl Decoding {
-    pub(crate) fn decode(&self, source: Source, out: &mut dyn Write) -> Result<Verdict> {
+    pub(crate) fn decode(&self, mut source: Source, out: &mut dyn Write) -> Result<Verdict> {
         let (profile, name) = (self.profile.load()?, source.name().to_owned());
         let chosen: [(bool, Box<dyn Plugin>); 3] = [
             (self.merge_hr, Box::new(HeartRate::default())),
@@ -46,10 +46,19 @@ impl Decoding {
         ];
         let chosen: Vec<_> =
             chosen.into_iter().filter_map(|(on, plugin)| on.then_some(plugin)).collect();
-        if chosen.is_empty() {
-            return self.print(Decoder::new(source, profile).raw(self.raw), &name, out);
+        let verdict = if chosen.is_empty() {
+            self.print(Decoder::new(&mut source, profile).raw(self.raw), &name, out)?
+        } else {
+            // A plugin may need what comes later in the file, so all of it is read first.
+            let bytes = archive::read_all(&mut source).with_context(|| name.clone())?;
+            self.print(plugins::decode(&bytes, profile, chosen), &name, out)?
+        };
+        if verdict == Verdict::Violates
+            && let Some(cause) = source.mangling()
+        {
+            inform(format_args!("cause: {}\n{}", cause.message, cause.advice));
         }
-        self.print(plugins::decode(&source.bytes()?, profile, chosen), &name, out)
+        Ok(verdict)
     }
 
     fn print(

@@ -1,0 +1,152 @@
+//! `fitconform check`.
+
+use super::fit::ProfileArg;
+use super::policy::PolicyArgs;
+use super::presentation::{Presentation, Report};
+use crate::archive::{Member, Visitor};
+use crate::check::inspect::Inspector;
+use crate::check::report;
+use crate::files::output;
+use crate::files::targets::{self, Target};
+use crate::{CheckReport, Checker, Format, Verdict, formats, terminal};
+use anyhow::Result;
+use fitconform_runner::Shard;
+use indicatif::ProgressBar;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+use std::{io, iter, panic, thread};
+
+/// Judge files, folders and archives, and name each broken clause
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fitconform check ride.fit
+  fitconform check --coverage out/                   which clauses did my encoder never reach?
+  fitconform check export.zip                        a summary, if there are more than five files
+  fitconform check --show fit.crc export.zip         the files behind a row of that summary
+  fitconform check --format html -o report.html out/")]
+pub(crate) struct Args {
+    /// Files, folders, or .gz, .zip, .tar and .tgz archives; - is stdin
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Add the clauses that the files held, broke and never exercised
+    #[arg(long)]
+    coverage: bool,
+    /// Take every input for this format: fit, json or dot
+    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse)]
+    forced: Option<Format>,
+    /// Check only part I of N of the files
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// How many files to check at a time [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    profile: ProfileArg,
+    #[command(flatten)]
+    policy: PolicyArgs,
+    #[command(flatten)]
+    presentation: Presentation,
+    #[command(flatten)]
+    selection: super::presentation::FileSelection,
+}
+
+impl Args {
+    pub(crate) fn execute(self) -> Result<Verdict> {
+        let checker = self.checker()?;
+        let targets = targets::find(&self.paths)?;
+        if let Some(file) = self.presentation.file() {
+            output::refuse_inside(file, &self.paths, self.forced.is_some())?;
+        }
+        self.presentation.refuse_unsafe_output()?;
+
+        let shard = self.shard;
+        let own = targets.enumerate().filter(|(index, _)| shard.is_none_or(|it| it.takes(*index)));
+        let mut report = inspect_all(&checker, own, self.threads());
+        report.shard = shard.map(|shard| report::Shard { index: shard.index, count: shard.count });
+        let shown = Report::Files(&report, &self.selection);
+        self.presentation.show(&shown)?;
+        report.require_files()?;
+        Ok(report.verdict())
+    }
+
+    fn checker(&self) -> Result<Checker> {
+        let mut checker = Checker::new().policy(self.policy.resolve()?).coverage(self.coverage);
+        if let Some(profile) = self.profile.import()? {
+            checker = checker.profile(profile);
+        }
+        if let Some(format) = self.forced {
+            checker = checker.format(format);
+        }
+        Ok(checker)
+    }
+
+    fn threads(&self) -> usize {
+        // One file has no use for threads, and asking for the number of cores is not free.
+        if matches!(&self.paths[..], [only] if !only.is_dir()) {
+            return 1;
+        }
+        // More threads than this would only use more memory.
+        let most = 4 * thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        self.jobs.map_or(most / 4, NonZeroUsize::get).min(most)
+    }
+}
+
+/// One thread's share of the files.
+struct Worker<'c> {
+    inspector: Inspector<'c>,
+    /// For each file of the inspector, the position of the target that it came from.
+    positions: Vec<usize>,
+    progress: &'c ProgressBar,
+}
+
+impl Visitor for Worker<'_> {
+    fn member(&mut self, member: Member<'_>) {
+        self.progress.inc(1);
+        self.inspector.member(member);
+    }
+
+    fn unreadable(&mut self, path: &str, error: &io::Error) {
+        self.inspector.unreadable(path, error);
+    }
+}
+
+/// Each thread takes the next target when it is free, so folders are listed while files are checked.
+fn inspect_all(
+    checker: &Checker,
+    targets: impl Iterator<Item = (usize, Target)> + Send,
+    threads: usize,
+) -> CheckReport {
+    let progress = &terminal::file_counter();
+    let targets = Mutex::new(targets.fuse());
+    let next_target = || targets.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let work = || {
+        let mut worker =
+            Worker { inspector: Inspector::new(checker), positions: Vec::new(), progress };
+        for (position, target) in iter::from_fn(next_target) {
+            target.visit(&mut worker);
+            worker.positions.resize(worker.inspector.files.len(), position);
+        }
+        worker
+    };
+    let Worker { mut inspector, positions, .. } = thread::scope(|scope| {
+        // If the system has no more threads to give, those that we have do the work.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let others: Vec<_> = (1..threads).map_while(spawn).collect();
+        let mut all = work();
+        for other in others {
+            let other = other.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+            all.inspector.append(other.inspector);
+            all.positions.extend(other.positions);
+        }
+        all
+    });
+    progress.finish_and_clear();
+
+    // The sort is stable, so the files of one archive keep their order.
+    let mut files: Vec<_> = positions.into_iter().zip(inspector.files).collect();
+    files.sort_by_key(|(position, _)| *position);
+    inspector.files = files.into_iter().map(|(_, file)| file).collect();
+    inspector.into_report()
+}

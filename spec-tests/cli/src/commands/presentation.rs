@@ -1,0 +1,138 @@
+//! The flags that choose a report's form and place, for every command that gives one.
+
+use crate::files::output;
+use crate::render::{self, Detail, Options, command_line, style};
+use crate::{CheckReport, cli, formats};
+use anyhow::Result;
+use fitconform_runner::RunReport;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+/// A longer command is not repeated in the hints under a summary.
+const COMMAND_CHARS: usize = 60;
+
+/// What is to be shown.
+pub(crate) enum Report<'r> {
+    /// The check of one session, which is always shown in full.
+    Check(&'r CheckReport),
+    /// The check of any number of files.
+    Files(&'r CheckReport, &'r FileSelection),
+    Runs {
+        runs: &'r [&'r RunReport],
+        /// The only cases whose failure the terminal explains, if a baseline knows the others.
+        explained: Option<HashSet<&'r str>>,
+    },
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Report")]
+pub(crate) struct Presentation {
+    /// The form of the report
+    #[arg(long, default_value = "text")]
+    format: Form,
+    /// Write the report to this file, and show the text form too
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Show notes too: legacy forms and advice. JSON always has them
+    #[arg(long)]
+    notes: bool,
+    /// Leave out the files and clauses that are fine; of many files, show only totals and errors
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+/// What to show of many files, in place of a summary.
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Report")]
+pub(crate) struct FileSelection {
+    /// Show every file with its findings in full, however many there are
+    #[arg(short, long)]
+    verbose: bool,
+    /// Show in full only the findings of these clauses: ids or prefixes. The verdict is the same
+    #[arg(long, value_name = "CLAUSES", value_delimiter = ',', value_parser = formats::parse_pattern)]
+    show: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Form {
+    Text,
+    Json,
+    Junit,
+    Markdown,
+    Html,
+}
+
+impl From<Form> for render::Form {
+    fn from(form: Form) -> Self {
+        match form {
+            Form::Text => Self::Text,
+            Form::Json => Self::Json,
+            Form::Junit => Self::Junit,
+            Form::Markdown => Self::Markdown,
+            Form::Html => Self::Html,
+        }
+    }
+}
+
+impl Presentation {
+    /// The file that the report goes to, unless that is stdout.
+    pub(crate) fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !output::is_stdout(path))
+    }
+
+    /// Fails now if [`Self::show`] would refuse the file, so that no long run is wasted.
+    pub(crate) fn refuse_unsafe_output(&self) -> Result<()> {
+        self.file().map_or(Ok(()), output::refuse_for_report)
+    }
+
+    pub(crate) fn show(&self, report: &Report<'_>) -> Result<()> {
+        let Some(file) = self.file() else {
+            return output::print(&self.render(self.format, report)?);
+        };
+        output::print(&self.render(Form::Text, report)?)?;
+        // A check that found nothing to check has failed, and leaves an earlier report as it is.
+        if matches!(report, Report::Files(check, _) if check.require_files().is_err()) {
+            return Ok(());
+        }
+        output::write_report(file, &style::strip(&self.render(self.format, report)?))
+    }
+
+    fn render(&self, form: Form, report: &Report<'_>) -> Result<String> {
+        Ok(match report {
+            Report::Check(report) => {
+                report.render(form.into(), &self.options(&FileSelection::default()))
+            }
+            Report::Files(report, selection) => {
+                report.render(form.into(), &self.options(selection))
+            }
+            Report::Runs { runs, explained } => {
+                let detail = Detail { quiet: self.quiet };
+                render::runs::render(form.into(), runs, explained.as_ref(), detail)?
+            }
+        })
+    }
+
+    fn options(&self, selection: &FileSelection) -> Options {
+        Options {
+            notes: self.notes,
+            quiet: self.quiet,
+            verbose: selection.verbose,
+            show: selection.show.clone(),
+            // They are taken out again on the way, unless they go to a terminal.
+            colour: true,
+            command: self.command(),
+        }
+    }
+
+    /// The user's command, if more flags can simply be added to it.
+    fn command(&self) -> Option<String> {
+        let words = cli::arguments();
+        if self.output.is_some()
+            || words.iter().any(|word| word == "-" || word == "--" || word.starts_with("--format"))
+        {
+            return None;
+        }
+        let line = command_line(["fitconform"].into_iter().chain(words.iter().map(String::as_str)));
+        Some(line).filter(|line| line.len() <= COMMAND_CHARS)
+    }
+}

@@ -1,0 +1,68 @@
+//! What the reports of runs share, in any form.
+
+use super::{Form, html, json, junit, markdown, run_text};
+use anyhow::Result;
+use fitconform_runner::RunReport;
+use fitconform_runner::report::{CaseResult, ClauseInfo, Outcome};
+use std::collections::{BTreeMap, HashSet};
+
+/// How much the text form shows.
+#[derive(Clone, Copy)]
+pub(crate) struct Detail {
+    /// Leaves out the clauses that passed.
+    pub(crate) quiet: bool,
+}
+
+/// `explained` are the only cases whose failure the text form explains, if it is given.
+pub(crate) fn render(
+    form: Form,
+    runs: &[&RunReport],
+    explained: Option<&HashSet<&str>>,
+    detail: Detail,
+) -> Result<String> {
+    Ok(match form {
+        Form::Text => run_text::render(runs, explained, detail)?,
+        Form::Json => runs.iter().map(json::line).collect::<Result<_, _>>()?,
+        Form::Junit => junit::runs(runs)?,
+        Form::Markdown => markdown::runs(runs)?,
+        Form::Html => html::runs::page(runs),
+    })
+}
+
+/// The name and version of what a run scored, and the edition of the suite.
+pub(super) fn title(run: &RunReport) -> String {
+    let name = format!("{} {}", run.implementation.name, run.implementation.version);
+    let name = fitconform_core::text::shorten(name.trim(), 80);
+    let shard = run.shard.map(|shard| format!(", shard {}/{}", shard.index, shard.count));
+    format!("{name} (edition {}{})", run.edition, shard.unwrap_or_default())
+}
+
+/// The scored cases of a run that got a wrong answer, or none.
+pub(super) fn failures(run: &RunReport) -> impl Iterator<Item = &CaseResult> {
+    run.offered().filter(|case| case.outcome >= Outcome::Fail && !case.clauses.is_empty())
+}
+
+/// The clauses that any of the runs is scored on, each with its outcome in every run.
+pub(super) fn compared<'r>(runs: &[&'r RunReport]) -> Vec<(&'r ClauseInfo, Vec<Option<Outcome>>)> {
+    let mut rows = BTreeMap::new();
+    for (column, run) in runs.iter().enumerate() {
+        for result in run.clauses.iter().filter(|result| result.cases > 0) {
+            let row = rows
+                .entry(&result.clause.id)
+                .or_insert_with(|| (&result.clause, vec![None; runs.len()]));
+            row.1[column] = Some(result.outcome);
+        }
+    }
+    rows.into_values().collect()
+}
+
+/// `words` as a line for a POSIX shell.
+pub(crate) fn command_line<'w>(words: impl IntoIterator<Item = &'w str>) -> String {
+    shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
+}
+
+/// The command that runs one case again.
+pub(super) fn rerun(run: &RunReport, case: &CaseResult) -> String {
+    let adapter = run.command.iter().map(String::as_str);
+    command_line(["fitconform", "run", "--only", &case.id, "--"].into_iter().chain(adapter))
+}
