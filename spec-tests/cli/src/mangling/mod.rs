@@ -117,6 +117,10 @@ pub(crate) fn may_hold_fit(start: &[u8]) -> bool {
     let is_impostor = |mangling| {
         matches!(mangling, Mangling::ErrorPage | Mangling::LfsPointer | Mangling::OtherFormat)
     };
+    // A header whose signature has moved by a few bytes. The start alone may not show why.
+    if matches!(start, [12 | 14, ..]) && find(head(start, 32), b".FIT").is_some() {
+        return true;
+    }
     diagnose_last(start).is_some_and(|diagnosis| !is_impostor(diagnosis.mangling))
 }
 
