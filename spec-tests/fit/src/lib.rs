@@ -25,6 +25,7 @@ mod order;
 mod plain;
 mod probe;
 mod reference;
+mod settled;
 
 use fitconform_core::{Clause, Document};
 use fitconform_fit::{Profile, text};

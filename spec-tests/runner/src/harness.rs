@@ -3,7 +3,7 @@
 //! Call [`main`] from a test target that has `harness = false`.
 
 use crate::Implementation;
-use crate::proof::{catches, faults, is_validation, standings};
+use crate::proof::{catches, is_validation, standings};
 use crate::report::Outcome;
 use crate::{Case, Format, Input, Reference, Reply, Request, Selection, run, run_case};
 use fitconform_core::{Basis, Document, Severity, selects};
@@ -25,12 +25,12 @@ pub fn main(format: &'static dyn Format, unstated_errors: &'static [&'static str
         .iter()
         .map(|case| Trial::test(&case.id, move || verdict(golden(format, case)?)))
         .collect();
-    trials.extend(faults(format, cases).iter().enumerate().map(|(index, fault)| {
+    trials.extend(format.faults().iter().enumerate().map(|(index, fault)| {
         let name = format!("fault {}: {}", fault.clause, fault.name);
         Trial::test(name, move || verdict(isolated(format, cases, index)))
     }));
     let audits: [(&str, Audit); 3] = [
-        ("every testable clause is proven", unproven),
+        ("every testable clause is tested", untested),
         ("every section has clauses or a reason", unaccounted),
         ("lazy adapters pass no clause", lazy_passes),
     ];
@@ -68,7 +68,7 @@ fn golden(format: &dyn Format, case: &Case) -> Result<Vec<String>, Failed> {
 
 /// A fault fails its own clause, and just those others that it owns up to.
 fn isolated(format: &dyn Format, cases: &[Case], index: usize) -> Vec<String> {
-    let mut fault = faults(format, cases).swap_remove(index);
+    let mut fault = format.faults().swap_remove(index);
     // A broad case may fall to any fault, so it counts only for its own clause.
     let counted = cases.iter().filter(|case| !case.broad || case.tests(fault.clause));
     let caught = counted.filter(|case| catches(format, case, &mut *fault.implementation));
@@ -78,9 +78,9 @@ fn isolated(format: &dyn Format, cases: &[Case], index: usize) -> Vec<String> {
     passes.chain(failed.difference(&expected).map(|id| format!("it also fails {id}"))).collect()
 }
 
-fn unproven(format: &dyn Format) -> Result<Vec<String>, Failed> {
+fn untested(format: &dyn Format) -> Result<Vec<String>, Failed> {
     let mut standings = standings(format)?;
-    standings.retain(|standing| standing.proven == standing.clause.untestable.is_some());
+    standings.retain(|standing| standing.tested == standing.clause.untestable.is_some());
     Ok(standings.iter().map(|s| format!("{} ({} cases)", s.clause.id, s.cases.len())).collect())
 }
 

@@ -25,6 +25,7 @@ pub mod child;
 pub mod comparison;
 pub mod corpus;
 mod edit;
+mod evidence;
 mod format;
 pub mod fuzz;
 #[cfg(feature = "harness")]

@@ -1,10 +1,15 @@
-//! Shows that the cases have teeth, and what else vouches for each clause.
+//! What stands behind each clause: cases that can fail, and witnesses that we did not write.
+//!
+//! `docs/evidence.md` has the method.
 
 use crate::corpus::CaseError;
+use crate::evidence::{self, Side};
 use crate::reference::{validate, validator_hello};
 use crate::report::Outcome;
-use crate::{Case, Fault, Format, Implementation, Input, Reference, run_case};
+use crate::{Case, Fault, Format, Implementation, Reference, run_case};
 use fitconform_core::Clause;
+
+pub use crate::evidence::Mutants;
 
 /// What is known to stand behind one clause.
 #[derive(Debug, Clone)]
@@ -14,14 +19,24 @@ pub struct Standing {
     pub clause: &'static Clause,
     /// The ids of its cases.
     pub cases: Vec<String>,
-    /// Whether the reference passes its cases while, in each of their operations, there is a
-    /// fault for it and they catch every one.
+    /// Whether the reference passes its cases, and they fail an implementation that lacks the
+    /// clause: a validator with no rule for it, and each named fault of a reader or writer.
+    pub tested: bool,
+    /// Whether it is tested and, if validators have cases for it, its rule has mutants and the
+    /// cases catch them all.
     pub proven: bool,
-    /// The libraries, real files and worked examples that agree with it.
+    /// The mutants of its rule in the reference checker.
+    pub mutants: Mutants,
+    /// The libraries, real files and worked examples that agree with it, and could have disagreed.
     pub witnesses: Vec<String>,
+    /// Those that disagree.
+    pub against: Vec<String>,
 }
 
 /// The format's own faults, and a validator for each clause that overlooks only that clause.
+///
+/// Those validators are subjects for tests of the runner. They prove nothing about a clause, since
+/// any case with a broken input catches them.
 pub fn faults<'f>(format: &'f dyn Format, cases: &[Case]) -> Vec<Fault<'f>> {
     let is_checked = |id: &str| cases.iter().any(|case| case.tests(id) && is_validation(case));
     let blind = format.clauses().into_iter().filter(|clause| is_checked(clause.id)).map(|clause| {
@@ -47,56 +62,80 @@ pub(crate) fn catches(format: &dyn Format, case: &Case, fault: &mut dyn Implemen
 ///
 /// If the corpus is malformed.
 pub fn standings(format: &dyn Format) -> Result<Vec<Standing>, CaseError> {
-    let cases = format.cases()?;
-    let mut faults = faults(format, &cases);
-    let mut reference = Reference::new(&[format]);
-    let mut witnesses = recorded_evidence(format);
-    witnesses.extend(cases.iter().flat_map(|case| exemplified(format, case, &mut reference)));
-
-    let standing = |clause: &'static Clause| {
-        let own: Vec<_> = cases.iter().filter(|case| case.tests(clause.id)).collect();
-        let mut faults: Vec<_> = faults.iter_mut().filter(|f| f.clause == clause.id).collect();
-        let proven = !own.is_empty()
-            && own.iter().all(|case| {
-                run_case(format, case, &mut reference).outcome == Outcome::Pass
-                    && faults.iter().any(|fault| fault.implementation.hello().offers(&case.op))
-            })
-            && faults.iter_mut().all(|fault| {
-                own.iter().any(|case| catches(format, case, &mut *fault.implementation))
-            });
-        let mut agreeing: Vec<_> =
-            witnesses.iter().filter(|(id, _)| *id == clause.id).map(|(_, w)| w.clone()).collect();
-        agreeing.sort();
-        agreeing.dedup();
-        let cases = own.iter().map(|case| case.id.clone()).collect();
-        Standing { clause, cases, proven, witnesses: agreeing }
-    };
-    Ok(format.clauses().into_iter().map(standing).collect())
+    standings_of(format, &format.clauses())
 }
 
-/// The lines `CLAUSE<tab>WITNESS` that CI writes from its runs on libraries and real files.
-fn recorded_evidence(format: &dyn Format) -> Vec<(&'static str, String)> {
-    let text = fitconform_corpus::file(&format!("{}/evidence.tsv", format.name()));
-    let rows = text.unwrap_or_default().lines().filter_map(|line| line.split_once('\t'));
-    rows.map(|(clause, witness)| (clause, witness.to_owned())).collect()
-}
-
-/// The clauses that a specification's worked example bears out.
-fn exemplified(
+/// Like [`standings`], for some of the format's clauses.
+///
+/// # Errors
+///
+/// If the corpus is malformed.
+pub fn standings_of(
     format: &dyn Format,
-    case: &Case,
-    reference: &mut Reference<'_>,
-) -> Vec<(&'static str, String)> {
-    let Some(example) = &case.example else { return Vec::new() };
-    let held: Vec<_> = match case.inputs.first() {
-        Some(Input::Bytes(bytes)) if is_validation(case) => {
-            let findings = format.check(&mut &bytes[..]).unwrap_or_default().findings;
-            findings.exercised().filter(|clause| !findings.broke(clause.id)).collect()
-        }
-        _ if run_case(format, case, reference).outcome == Outcome::Pass => {
-            case.clause.into_iter().collect()
-        }
-        _ => Vec::new(),
-    };
-    held.into_iter().map(|clause| (clause.id, format!("the example in {example}"))).collect()
+    clauses: &[&'static Clause],
+) -> Result<Vec<Standing>, CaseError> {
+    let cases = format.cases()?;
+    let mut faults = format.faults();
+    Ok(clauses.iter().map(|clause| standing(format, clause, &cases, &mut faults)).collect())
+}
+
+fn standing(
+    format: &dyn Format,
+    clause: &'static Clause,
+    all_cases: &[Case],
+    faults: &mut [Fault<'_>],
+) -> Standing {
+    let cases: Vec<_> = all_cases.iter().filter(|case| case.tests(clause.id)).collect();
+    let tested = is_tested(format, clause, &cases, faults);
+    let mutants = evidence::mutants(format.name(), clause.id);
+    let has_rule = cases.iter().any(|case| is_validation(case));
+    let proven = tested && (!has_rule || mutants.caught > 0 && mutants.survived == 0);
+
+    // An example of a whole file is no witness, since we fill in what it leaves out. One that
+    // prints both bytes and their meaning is.
+    let mut witnesses = evidence::witnesses(format.name(), clause.id, Side::For);
+    witnesses.extend(examples(cases.iter().copied().filter(|case| tested && !is_validation(case))));
+    let mut against = evidence::witnesses(format.name(), clause.id, Side::Against);
+    let breaks_it = |case: &&Case| case.tolerates.iter().any(|id| id == clause.id);
+    against.extend(examples(all_cases.iter().filter(breaks_it)));
+
+    let cases = cases.iter().map(|case| case.id.clone()).collect();
+    Standing { clause, cases, tested, proven, mutants, witnesses, against }
+}
+
+fn is_tested(
+    format: &dyn Format,
+    clause: &Clause,
+    cases: &[&Case],
+    faults: &mut [Fault<'_>],
+) -> bool {
+    let mut reference = Reference::new(&[format]);
+    let passes = |case: &&Case| run_case(format, case, &mut reference).outcome == Outcome::Pass;
+    if cases.is_empty() || !cases.iter().all(passes) {
+        return false;
+    }
+    let (for_validators, for_codecs): (Vec<&Case>, Vec<&Case>) =
+        cases.iter().partition(|case| is_validation(case));
+    let has_broken_input = for_validators.iter().any(|case| case.inputs.len() > 1);
+    if !for_validators.is_empty() && !has_broken_input {
+        return false;
+    }
+    let mut faults: Vec<_> = faults.iter_mut().filter(|fault| fault.clause == clause.id).collect();
+    let has_fault =
+        |case: &&Case| faults.iter().any(|fault| fault.implementation.hello().offers(&case.op));
+    if !for_codecs.iter().all(has_fault) {
+        return false;
+    }
+    faults
+        .iter_mut()
+        .all(|fault| cases.iter().any(|case| catches(format, case, &mut *fault.implementation)))
+}
+
+/// The worked examples among `cases`, each once.
+fn examples<'c>(cases: impl Iterator<Item = &'c Case>) -> Vec<String> {
+    let places = cases.filter_map(|case| case.example.as_ref());
+    let mut examples: Vec<_> = places.map(|place| format!("the example in {place}")).collect();
+    examples.sort();
+    examples.dedup();
+    examples
 }

@@ -72,18 +72,22 @@ pub(super) fn stray(name: &str, bound: &Bound<'_>) -> Option<(Range<usize>, Stri
     Some((key.span(), format!("; it has {}: did you mean `{name}`?", key.shown())))
 }
 
+/// Where to report that the key `name` is missing, and the likely reason.
+fn absence(name: &str, bound: &Bound<'_>) -> (Range<usize>, String) {
+    if let Some((_, value)) = bound.nulls.iter().find(|(key, _)| key.is(name)) {
+        return (value.span(), ": it is null".into());
+    }
+    stray(name, bound).unwrap_or((opening(bound.node), String::new()))
+}
+
 /// Judges which keys an object has.
 pub(super) fn check(bound: &Bound<'_>, judge: &mut Judge<'_>) {
     let object = bound.shape.name;
     if let Some(clause) = bound.shape.required {
-        judge.exercise(clause);
         let rows = bound.shape.keys.iter().zip(&bound.rows);
-        for (Key { name, .. }, _) in rows.filter(|(key, row)| key.required && row.is_none()) {
-            let null = bound.nulls.iter().find(|(key, _)| key.is(name));
-            let null = null.map(|(_, value)| (value.span(), ": it is null".into()));
-            let (span, hint) =
-                null.or_else(|| stray(name, bound)).unwrap_or((opening(bound.node), String::new()));
-            judge.check_each(clause, name, span, false, || {
+        for (Key { name, .. }, row) in rows.filter(|(key, _)| key.required) {
+            let (span, hint) = row.map_or_else(|| absence(name, bound), |_| Default::default());
+            judge.check_each(clause, name, span, row.is_some(), || {
                 (format!("the {object} has no `{name}`{hint}"), format!("the key `{name}`"))
             });
         }

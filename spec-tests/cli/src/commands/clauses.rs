@@ -8,7 +8,7 @@ use crate::{Verdict, formats};
 use anyhow::{Result, bail};
 use fitconform_core::text::{count, suggestion};
 use fitconform_core::{Level, selects};
-use fitconform_runner::proof::{Standing, standings};
+use fitconform_runner::proof::{Standing, standings_of};
 use fitconform_runner::report::SCHEMA;
 use serde_json::{Value, json};
 use std::fmt::Write;
@@ -20,9 +20,10 @@ Examples:
   fitconform clauses fit.workout
   fitconform clauses --format json
 
-A clause is proven when its cases catch an implementation that is wrong in just that way. It is
-corroborated when an independent library, real device bytes or a worked example agrees with it.
-The exit status is 1 if a testable must or should is not proven.")]
+A clause is tested when its cases fail an implementation that lacks it. It is proven when they also
+catch every bug that was planted in it. It is corroborated when a library, real files or a worked
+example agree with it and could have disagreed, and disputed when one of those disagrees.
+The exit status is 1 if a testable must or should is not tested.")]
 pub(crate) struct Args {
     /// Only these clauses: ids or prefixes
     #[arg(value_name = "IDS")]
@@ -53,7 +54,7 @@ impl Args {
         output::print(&text)?;
         let is_owed =
             |standing: &&Standing| is_testable(standing) && standing.clause.level != Level::May;
-        Ok(Verdict::of(listed.iter().filter(is_owed).all(|standing| standing.proven)))
+        Ok(Verdict::of(listed.iter().filter(is_owed).all(|standing| standing.tested)))
     }
 }
 
@@ -67,10 +68,10 @@ pub(super) fn select(patterns: &[String]) -> Result<Vec<Standing>> {
         |id: &str| patterns.is_empty() || patterns.iter().any(|pattern| selects(pattern, id));
     let mut listed = Vec::new();
     for format in formats::all() {
-        if format.clauses().iter().any(|clause| is_wanted(clause.id)) {
-            listed.extend(
-                standings(format)?.into_iter().filter(|standing| is_wanted(standing.clause.id)),
-            );
+        let mut wanted = format.clauses();
+        wanted.retain(|clause| is_wanted(clause.id));
+        if !wanted.is_empty() {
+            listed.extend(standings_of(format, &wanted)?);
         }
     }
     Ok(listed)
@@ -96,9 +97,12 @@ pub(super) fn to_json(standing: &Standing) -> Value {
         "testable": is_testable(standing),
         "untestable_because": clause.untestable,
         "cases": standing.cases.len(),
+        "tested": standing.tested,
         "proven": standing.proven,
+        "mutants": standing.mutants,
         "corroborated": !standing.witnesses.is_empty(),
         "witnesses": standing.witnesses,
+        "against": standing.against,
     })
 }
 
@@ -106,11 +110,13 @@ fn summary(listed: &[Standing]) -> String {
     let number =
         |holds: fn(&Standing) -> bool| listed.iter().filter(|standing| holds(standing)).count();
     format!(
-        "{}, of which {} testable, {} proven and {} corroborated",
+        "{}, of which {} testable, {} tested, {} proven, {} corroborated and {} disputed",
         count(listed.len(), "clause"),
         number(is_testable),
+        number(|standing| standing.tested),
         number(|standing| standing.proven),
         number(|standing| !standing.witnesses.is_empty()),
+        number(|standing| !standing.against.is_empty()),
     )
 }
 
@@ -121,18 +127,29 @@ fn text(listed: &[Standing]) -> Result<String> {
         writeln!(out, "{}", paint(BOLD, &section))?;
         for standing in standings {
             let clause = standing.clause;
-            let proof = match (is_testable(standing), standing.proven) {
-                (false, _) => paint(DIM, "untestable"),
-                (true, true) => paint(GOOD, "proven"),
-                (true, false) => paint(BAD, "not proven"),
-            };
-            let also = if standing.witnesses.is_empty() { "" } else { ", corroborated" };
             let (id, level, role, basis) = (clause.id, clause.level, clause.role, clause.basis);
-            writeln!(out, "  {id:width$}  {level:6} {role:6} {basis:8}  {proof}{also}")?;
+            writeln!(out, "  {id:width$}  {level:6} {role:6} {basis:8}  {}", marks(standing))?;
         }
     }
     writeln!(out, "\n{}", summary(listed))?;
     Ok(out)
+}
+
+/// What stands behind a clause, in a few words.
+fn marks(standing: &Standing) -> String {
+    let mut marks = match standing {
+        _ if !is_testable(standing) => paint(DIM, "untestable"),
+        Standing { proven: true, .. } => paint(GOOD, "proven"),
+        Standing { tested: true, .. } => "tested".to_owned(),
+        _ => paint(BAD, "not tested"),
+    };
+    if !standing.witnesses.is_empty() {
+        marks += ", corroborated";
+    }
+    if !standing.against.is_empty() {
+        marks += ", disputed";
+    }
+    marks
 }
 
 fn markdown(listed: &[Standing]) -> Result<String> {

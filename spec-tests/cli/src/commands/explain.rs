@@ -57,14 +57,25 @@ pub(super) fn facts(standing: &Standing) -> Vec<(&'static str, String)> {
     if !standing.witnesses.is_empty() {
         facts.push(("Witness", standing.witnesses.join("; ")));
     }
-    let cases = count(standing.cases.len(), "case");
-    facts.push((
-        "Proof",
-        match clause.untestable {
-            Some(why) => format!("no bytes can test it. {why}"),
-            None if standing.proven => format!("proven by {cases}"),
-            None => format!("not proven; {cases}"),
-        },
-    ));
+    if !standing.against.is_empty() {
+        facts.push(("Against", standing.against.join("; ")));
+    }
+    facts.push(("Proof", proof(standing)));
     facts
+}
+
+fn proof(standing: &Standing) -> String {
+    if let Some(why) = standing.clause.untestable {
+        return format!("no bytes can test it. {why}");
+    }
+    let cases = count(standing.cases.len(), "case");
+    let caught = standing.mutants.caught;
+    let planted = caught + standing.mutants.survived;
+    match (standing.tested, standing.proven, planted) {
+        (false, ..) => format!("not tested; {cases}"),
+        (_, true, 0) => format!("proven by {cases}"),
+        (_, true, _) => format!("proven by {cases}; mutants caught: {caught} of {planted}"),
+        (_, false, 0) => format!("tested by {cases}, but not proven: its rule has no mutant"),
+        _ => format!("tested by {cases}, but not proven; mutants caught: {caught} of {planted}"),
+    }
 }

@@ -9,7 +9,7 @@ mod native;
 use crate::DECODE;
 use crate::compare::same_name;
 use crate::decoding::Entry;
-use crate::probe::{is_settled_message, open_destinations, steers_plainly};
+use crate::settled::{is_settled_message, open_destinations, steers_plainly};
 use fitconform_fit::{Damage, DamageKind, DecodeError, Decoder, Message, Profile};
 use fitconform_runner::comparison::{Comparison, Difference, ask};
 use fitconform_runner::{Hello, Implementation, Reply, Request};

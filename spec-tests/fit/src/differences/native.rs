@@ -2,7 +2,7 @@
 
 use crate::compare::{Form, agree, same_name, semicircles};
 use crate::decoding::{Entry, gathered};
-use crate::probe::is_settled;
+use crate::settled::is_settled;
 use fitconform_fit::profile::{FieldInfo, MessageInfo, Reading};
 use fitconform_fit::{BaseType, Field, Message, Value};
 use fitconform_runner::Hello;
@@ -68,7 +68,7 @@ impl<'a> Fields<'a> {
         let expands = self.hello.offers("fit.decode.components");
         for field in message.fields().filter(|field| expands || !field.is_expanded()) {
             let own: Vec<_> = given.iter().filter(|given| given.num == field.num()).collect();
-            let outcome = self.judge(&field, &own);
+            let outcome = self.judge(&field, &own, message);
             if !matches!(outcome, Outcome::Missing) && !field.is_expanded() {
                 self.known.insert(field.num());
             }
@@ -115,12 +115,17 @@ impl<'a> Fields<'a> {
         Some(Given { num, reading, is_renamed, value: entry.value })
     }
 
-    fn judge(&self, field: &Field<'_, 'static>, given: &[&Given<'_>]) -> Outcome {
+    fn judge(
+        &self,
+        field: &Field<'_, 'static>,
+        given: &[&Given<'_>],
+        message: &Message<'_>,
+    ) -> Outcome {
         let outcome = self.judge_plainly(field, given);
         if matches!(outcome, Outcome::Same | Outcome::Unknown) {
             return outcome;
         }
-        if self.open.contains(&field.num()) {
+        if self.open.contains(&field.num()) && !is_written_without_rival(field, message) {
             return Outcome::Open("values that depend on how a reader expands components");
         }
         if field.info().is_some() && field.reading().is_none() {
@@ -289,6 +294,17 @@ impl<'a> Fields<'a> {
         let subject = format!("{}.{}", self.kind, reading.name());
         comparison.differ(Difference::new(cause, "no data", extra.value).of(subject, Some(offset)));
     }
+}
+
+/// Whether the file holds the field, and no component gives it another value. It is then the same
+/// whether or not a reader expands components over it.
+fn is_written_without_rival(field: &Field<'_, '_>, message: &Message<'_>) -> bool {
+    let is_rival = |container: Field<'_, '_>| {
+        let readings = container.info().into_iter().flat_map(FieldInfo::readings);
+        let mut components = readings.flat_map(Reading::components);
+        components.any(|it| it.field == field.num()) && container.value() != field.value()
+    };
+    !field.is_expanded() && !message.fields().any(is_rival)
 }
 
 /// The field's elements as [`Form::elements`] gives them: without trailing invalid ones.
