@@ -19,8 +19,8 @@ pub struct Group<'f> {
     pub format: &'f dyn Format,
     /// The files that show it, in the order in which they came.
     pub files: Vec<String>,
-    /// How often it happens to each subject.
-    pub subjects: BTreeMap<String, u64>,
+    /// What it happens to, such as `record.speed`.
+    pub subjects: BTreeMap<String, Subject>,
     /// The smallest of those files.
     pub path: String,
     /// Its first place in that file.
@@ -29,6 +29,22 @@ pub struct Group<'f> {
     pub example: Vec<u8>,
     /// The difference as the example shows it.
     pub example_difference: Difference,
+}
+
+/// How often a cause affects one subject, and the first time that it does.
+#[derive(Debug, Clone, serde::Serialize)]
+#[non_exhaustive]
+pub struct Subject {
+    /// How often, in all files.
+    pub count: u64,
+    /// The first file.
+    pub path: String,
+    /// The place in that file.
+    pub offset: Option<u64>,
+    /// What the reference gives there.
+    pub reference: String,
+    /// What the library gives there.
+    pub library: String,
 }
 
 /// The comparisons of one library so far.
@@ -109,7 +125,9 @@ impl<'f> Survey<'f> {
         if group.files.last().is_none_or(|last| last != path) {
             group.files.push(path.to_owned());
         }
-        *group.subjects.entry(difference.subject.clone()).or_default() += difference.count;
+        let Difference { subject, offset, reference, library, count, .. } = difference.clone();
+        let first = Subject { count: 0, path: path.to_owned(), offset, reference, library };
+        group.subjects.entry(subject).or_insert(first).count += count;
     }
 }
 

@@ -4,7 +4,7 @@ use super::style::{BAD, BOLD, DIM, GOOD, paint};
 use fitconform_core::text::{count, printable, shorten};
 use fitconform_runner::Hello;
 use fitconform_runner::report::SCHEMA;
-use fitconform_runner::survey::{Group, Survey};
+use fitconform_runner::survey::{Group, Subject, Survey};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
@@ -14,7 +14,7 @@ const EXAMPLE_LINES: usize = 24;
 /// The characters shown of one line or value.
 const LINE_CHARS: usize = 160;
 /// The names shown of one list.
-const LISTED: usize = 5;
+const LISTED: usize = 4;
 
 /// A file that could not be read.
 #[derive(Serialize)]
@@ -42,7 +42,7 @@ struct Cause<'s> {
     format: &'static str,
     cause: &'s str,
     files: &'s [String],
-    subjects: &'s BTreeMap<String, u64>,
+    subjects: &'s BTreeMap<String, Subject>,
     example: Example<'s>,
 }
 
@@ -83,11 +83,12 @@ impl<'s> Cause<'s> {
 
     fn write(&self, out: &mut String) -> fmt::Result {
         writeln!(out, "{}: {}", paint(BAD, "difference"), paint(BOLD, self.cause))?;
-        let names = self.files.iter().map(String::as_str).collect();
+        // The example has a whole path. Here names are enough, and the JSON has them all.
+        let names = self.files.iter().filter_map(|path| path.rsplit(['/', '\\']).next()).collect();
         writeln!(out, "  in {}: {}", count(self.files.len(), "file"), list(names))?;
         if self.subjects.keys().any(|subject| !subject.is_empty()) {
-            let times = count(self.subjects.values().sum::<u64>(), "time");
-            writeln!(out, "  {times}: {}", list(most_common_first(self.subjects)))?;
+            let times = count(self.subjects.values().map(|it| it.count).sum::<u64>(), "time");
+            writeln!(out, "  {times}: {}", list(most_common_first(self.subjects, |it| it.count)))?;
         }
         let example = &self.example;
         let place = example.offset.map(|offset| format!(", byte {offset}")).unwrap_or_default();
@@ -124,9 +125,9 @@ fn example_lines(group: &Group<'_>) -> Vec<String> {
     if lines.len() > EXAMPLE_LINES { Vec::new() } else { lines }
 }
 
-fn most_common_first(counts: &BTreeMap<String, u64>) -> Vec<&str> {
-    let mut names: Vec<_> = counts.keys().map(String::as_str).collect();
-    names.sort_by_key(|name| std::cmp::Reverse(counts[*name]));
+fn most_common_first<T>(named: &BTreeMap<String, T>, count: fn(&T) -> u64) -> Vec<&str> {
+    let mut names: Vec<_> = named.keys().map(String::as_str).collect();
+    names.sort_by_key(|name| std::cmp::Reverse(count(&named[*name])));
     names
 }
 
@@ -178,11 +179,11 @@ impl<'s> ComparisonReport<'s> {
             writeln!(
                 out,
                 "Not compared, because the library lacks them or has other names: {}",
-                list(most_common_first(self.unknown))
+                list(most_common_first(self.unknown, |count| *count))
             )?;
         }
         if !self.open.is_empty() {
-            writeln!(out, "Not compared, because the specification gives no single answer:")?;
+            writeln!(out, "Not compared, because there is no single right answer:")?;
         }
         for (what, number) in self.open {
             writeln!(out, "  {what}: {number}")?;

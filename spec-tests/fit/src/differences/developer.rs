@@ -2,16 +2,59 @@
 
 use crate::compare::{Form, agree, same_name};
 use crate::decoding::Entry;
-use fitconform_fit::{BaseType, DeveloperField, Message, Value};
+use fitconform_fit::{BaseType, DeveloperField, Message, Number, Value};
 use fitconform_runner::Hello;
 use fitconform_runner::comparison::{Comparison, Difference};
 use serde_json::{Value as Json, json};
+use std::collections::BTreeMap;
+
+struct Scale {
+    factor: f64,
+    offset: f64,
+}
+
+/// The scales that a file's descriptions give, by developer data index and field number.
+///
+/// The profile has fields for them, but the protocol does not say that a reader applies them.
+pub(super) struct Scales(BTreeMap<(u64, u64), Scale>);
+
+impl Scales {
+    pub(super) fn new<'m>(messages: impl Iterator<Item = &'m Message<'static>>) -> Self {
+        let scale = |description: &Message<'_>| {
+            let number = |name| description.named(name)?.stored().as_f64();
+            let key = (number("developer_data_index")?, number("field_definition_number")?);
+            let factor = number("scale").filter(|factor| *factor != 0.0).unwrap_or(1.0);
+            let scale = Scale { factor, offset: number("offset").unwrap_or(0.0) };
+            Some(((key.0 as u64, key.1 as u64), scale))
+        };
+        let descriptions = messages.filter(|it| it.name() == Some("field_description"));
+        Self(descriptions.filter_map(scale).collect())
+    }
+
+    /// Whether `given` is the field's value after its description's scale and offset.
+    fn explain(&self, field: &DeveloperField<'_>, given: &Json) -> bool {
+        let Some(scale) = self.0.get(&(field.index().into(), field.num().into())) else {
+            return false;
+        };
+        let given = given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice);
+        let is_scaled = |(ours, theirs): (&Number, &Json)| match (ours.as_f64(), theirs.as_f64()) {
+            (Some(ours), Some(theirs)) => {
+                ((theirs + scale.offset) * scale.factor - ours).abs() <= ours.abs().max(1.0) * 1e-6
+            }
+            (ours, _) => ours.is_none() && theirs.is_null(),
+        };
+        (scale.factor, scale.offset) != (1.0, 0.0)
+            && field.numbers().len() == given.len()
+            && field.numbers().iter().zip(given).all(is_scaled)
+    }
+}
 
 pub(super) fn compare(
     kind: &str,
     message: &Message<'_>,
     entries: &[Entry<'_>],
     hello: &Hello,
+    scales: &Scales,
     comparison: &mut Comparison,
 ) {
     for field in message.developer_fields() {
@@ -22,7 +65,8 @@ pub(super) fn compare(
         };
         let name = description.name.as_deref().unwrap_or_default();
         let given = find(&field, name, entries);
-        if given.iter().any(|value| is_right(&field, value, hello)) {
+        if given.iter().any(|value| is_right(&field, value, hello) || scales.explain(&field, value))
+        {
             comparison.compared += 1;
             continue;
         }

@@ -3,13 +3,16 @@
 //! The files are the user's, and the library's profile may be of any age. So what the library does
 //! not know is counted apart, and so is what the protocol does not settle.
 
+mod cause;
 mod developer;
+mod given;
 mod native;
 
 use crate::DECODE;
 use crate::compare::same_name;
 use crate::decoding::Entry;
 use crate::settled::{is_settled_message, open_destinations, steers_plainly};
+use developer::Scales;
 use fitconform_fit::{Damage, DamageKind, DecodeError, Decoder, Message, Profile};
 use fitconform_runner::comparison::{Comparison, Difference, ask};
 use fitconform_runner::{Hello, Implementation, Reply, Request};
@@ -59,6 +62,7 @@ pub(crate) fn compare(input: &[u8], implementation: &mut dyn Implementation) -> 
         (_, damage) => {
             if let Some(mut difference) = Difference::from_reply(&reply) {
                 if let Some(damage) = damage {
+                    difference.cause.insert_str(0, "on a damaged file, ");
                     difference.reference = format!("refuses the file: {damage}");
                 }
                 comparison.differ(difference);
@@ -93,10 +97,11 @@ fn messages(decoded: &Decoded, output: &Json, hello: &Hello, comparison: &mut Co
         ));
     };
     let mut given = by_kind(given);
+    let scales = Scales::new(decoded.kinds.values().flatten());
     for (&num, ours) in &decoded.kinds {
         let theirs = given.remove(&num).unwrap_or_default();
         if ours.len() == theirs.len() {
-            kind(ours, &theirs, hello, comparison);
+            kind(ours, &theirs, hello, &scales, comparison);
         } else {
             miscounted(ours, theirs.len(), comparison);
         }
@@ -150,7 +155,13 @@ fn miscounted(ours: &[Message<'_>], given: usize, comparison: &mut Comparison) {
 }
 
 /// Compares the messages of one kind, in pairs.
-fn kind(ours: &[Message<'static>], theirs: &[&Json], hello: &Hello, comparison: &mut Comparison) {
+fn kind(
+    ours: &[Message<'static>],
+    theirs: &[&Json],
+    hello: &Hello,
+    scales: &Scales,
+    comparison: &mut Comparison,
+) {
     let info = Profile::builtin().message(ours[0].num());
     let all: Vec<_> = ours.iter().collect();
     let open = info.map(|info| open_destinations(info, &all, hello)).unwrap_or_default();
@@ -160,7 +171,7 @@ fn kind(ours: &[Message<'static>], theirs: &[&Json], hello: &Hello, comparison: 
         let entries = Entry::all(given);
         fields.compare(message, &entries, comparison);
         if hello.offers("fit.decode.developer") {
-            developer::compare(&name, message, &entries, hello, comparison);
+            developer::compare(&name, message, &entries, hello, scales, comparison);
         }
     }
     fields.finish(comparison);

@@ -1,24 +1,16 @@
-//! Compares the native fields of the messages of one kind, and names the cause of each difference.
+//! Compares the native fields of the messages of one kind.
 
-use crate::compare::{Form, agree, same_name, semicircles};
+use super::cause;
+use super::given::Given;
+use crate::compare::{Form, agree};
 use crate::decoding::{Entry, gathered};
 use crate::settled::is_settled;
 use fitconform_fit::profile::{FieldInfo, MessageInfo, Reading};
-use fitconform_fit::{BaseType, Field, Message, Value};
+use fitconform_fit::{Field, Message, Value};
 use fitconform_runner::Hello;
 use fitconform_runner::comparison::{Comparison, Difference};
 use serde_json::Value as Json;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// An entry of the library's, matched with the profile.
-struct Given<'m> {
-    num: u8,
-    /// The field or subfield that the library names, if the profile has that name for the number.
-    reading: Option<&'static Reading>,
-    /// Whether it has a name that the profile does not, so that it may mean something else.
-    is_renamed: bool,
-    value: &'m Json,
-}
 
 enum Outcome {
     Same,
@@ -40,7 +32,10 @@ struct Gap {
 pub(super) struct Fields<'a> {
     kind: &'a str,
     info: Option<&'static MessageInfo>,
-    hello: &'a Hello,
+    /// What the adapter declares.
+    stored: bool,
+    expands: bool,
+    knows_subfields: bool,
     /// The fields whose value depends on choices that the protocol leaves to the reader.
     open: BTreeSet<u8>,
     /// A gap is a difference only if the library knows the field, which any message may show.
@@ -52,10 +47,19 @@ impl<'a> Fields<'a> {
     pub(super) fn new(
         kind: &'a str,
         info: Option<&'static MessageInfo>,
-        hello: &'a Hello,
+        hello: &Hello,
         open: BTreeSet<u8>,
     ) -> Self {
-        Self { kind, info, hello, open, gaps: BTreeMap::new(), known: BTreeSet::new() }
+        Self {
+            kind,
+            info,
+            stored: hello.is_stored(),
+            expands: hello.offers("fit.decode.components"),
+            knows_subfields: hello.offers("fit.decode.subfields"),
+            open,
+            gaps: BTreeMap::new(),
+            known: BTreeSet::new(),
+        }
     }
 
     pub(super) fn compare(
@@ -64,8 +68,9 @@ impl<'a> Fields<'a> {
         entries: &[Entry<'_>],
         comparison: &mut Comparison,
     ) {
-        let given: Vec<_> = entries.iter().filter_map(|it| self.resolve(it, message)).collect();
-        let expands = self.hello.offers("fit.decode.components");
+        let given: Vec<_> =
+            entries.iter().filter_map(|it| Given::new(it, self.info, message)).collect();
+        let expands = self.expands;
         for field in message.fields().filter(|field| expands || !field.is_expanded()) {
             let own: Vec<_> = given.iter().filter(|given| given.num == field.num()).collect();
             let outcome = self.judge(&field, &own, message);
@@ -75,7 +80,7 @@ impl<'a> Fields<'a> {
             self.record(outcome, &field, &own, message.offset(), comparison);
         }
         for extra in given.iter().filter(|given| message.field(given.num).is_none()) {
-            self.judge_extra(extra, message.offset(), comparison);
+            self.judge_extra(extra, message, comparison);
         }
     }
 
@@ -90,38 +95,13 @@ impl<'a> Fields<'a> {
         }
     }
 
-    fn resolve<'m>(&self, entry: &Entry<'m>, message: &Message<'_>) -> Option<Given<'m>> {
-        if entry.is_developer {
-            return None;
-        }
-        let is_named = |reading: &Reading| entry.name.is_some_and(|n| same_name(n, reading.name()));
-        let Some(num) = entry.num else {
-            // In a map by names, a developer's `Power` may stand beside the native `power`.
-            let developer = message.developer_fields().filter_map(|field| field.description());
-            let is_developer = developer.into_iter().any(|it| it.name.as_deref() == entry.name);
-            let (info, reading) = self.info?.readings().find(|(_, reading)| is_named(reading))?;
-            if is_developer && message.field(info.num()).is_none() {
-                return None;
-            }
-            let (num, value) = (info.num(), entry.value);
-            return Some(Given { num, reading: Some(reading), is_renamed: false, value });
-        };
-        let num = u8::try_from(num).ok()?;
-        let info = self.info.and_then(|info| info.field(num));
-        let reading = info.and_then(|info| info.readings().find(|reading| is_named(reading)));
-        // Libraries call the fields that they lack `unknown_7` or the like.
-        let has_real_name = entry.name.is_some_and(|name| !name.to_lowercase().contains("unknown"));
-        let is_renamed = reading.is_none() && has_real_name;
-        Some(Given { num, reading, is_renamed, value: entry.value })
-    }
-
     fn judge(
         &self,
         field: &Field<'_, 'static>,
         given: &[&Given<'_>],
         message: &Message<'_>,
     ) -> Outcome {
-        let outcome = self.judge_plainly(field, given);
+        let outcome = self.judge_plainly(field, given, message);
         if matches!(outcome, Outcome::Same | Outcome::Unknown) {
             return outcome;
         }
@@ -137,100 +117,54 @@ impl<'a> Fields<'a> {
         outcome
     }
 
-    fn judge_plainly(&self, field: &Field<'_, 'static>, given: &[&Given<'_>]) -> Outcome {
-        let Some(first) = given.iter().find(|given| !given.value.is_null()) else {
+    fn judge_plainly(
+        &self,
+        field: &Field<'_, 'static>,
+        given: &[&Given<'_>],
+        message: &Message<'_>,
+    ) -> Outcome {
+        let Some(&&first) = given.iter().find(|given| !given.value.is_null()) else {
             return Outcome::Missing;
         };
         // A library may give a field twice, as written and as expanded, or an entry for each element.
-        let is_right = given.iter().any(|given| self.is_right(field, given, given.value))
-            || given.len() > 1 && {
-                let all = gathered(given.iter().map(|given| given.value.clone()).collect());
-                self.is_right(field, first, &all)
-            };
+        let is_right = given.iter().any(|given| given.is_right(field, self.stored))
+            || given.len() > 1
+                && Given { value: &joined(given), ..first }.is_right(field, self.stored);
         if is_right {
-            return self.judge_subfield(field, given);
+            return self.judge_subfield(field, given, message);
         }
-        if first.is_renamed || has_unknown_name(field, first) {
+        if first.is_renamed || first.has_unknown_name(field) {
             return Outcome::Unknown;
         }
-        Outcome::Differs(self.cause(field, first))
-    }
-
-    /// Whether `value` is the field's stored value, under the reading that the library names.
-    fn is_right(&self, field: &Field<'_, 'static>, given: &Given<'_>, value: &Json) -> bool {
-        let (ours, base) = (stored_elements(field), field.base_type());
-        let stored = self.hello.is_stored();
-        let agrees = |reading: Option<&Reading>, value: &Json| {
-            let Some(theirs) = Form { reading, base, stored }.elements(value) else { return false };
-            // No profile says whether text after a terminator is a leftover, or a second string.
-            let is_unknown_text = base == BaseType::String && field.info().is_none();
-            let length = if is_unknown_text { theirs.len().min(1) } else { theirs.len() };
-            agree(&as_floats_if_scaled(&ours, reading, stored), &theirs[..length], base)
-        };
-        let Some(reading) = given.reading else {
-            // Without a name of ours, the value may be as stored or under any reading.
-            let mut readings = field.info().into_iter().flat_map(FieldInfo::readings);
-            return agrees(None, value) || readings.any(|reading| agrees(Some(reading), value));
-        };
-        let is_position = reading.units() == "semicircles" && !stored;
-        agrees(Some(reading), value)
-            || is_position && semicircles(value).is_some_and(|it| agrees(Some(reading), &it))
+        if first.has_own_form() {
+            return Outcome::Open("values that the adapter gives as objects");
+        }
+        Outcome::Differs(cause::of(field, &first, message))
     }
 
     /// The stored value is right. Is it under the right name?
-    fn judge_subfield(&self, field: &Field<'_, 'static>, given: &[&Given<'_>]) -> Outcome {
-        let named: Vec<_> = given.iter().filter_map(|given| given.reading).collect();
-        let (Some(ours), Some(info), Some(theirs)) = (field.reading(), field.info(), named.first())
-        else {
+    fn judge_subfield(
+        &self,
+        field: &Field<'_, 'static>,
+        given: &[&Given<'_>],
+        message: &Message<'_>,
+    ) -> Outcome {
+        let Some(ours) = field.reading().filter(|_| self.knows_subfields) else {
             return Outcome::Same;
         };
-        let is_ours = named.iter().any(|reading| reading.name() == ours.name());
-        if is_ours || !self.hello.offers("fit.decode.subfields") {
+        let named: Vec<_> = given.iter().filter_map(|given| given.reading).collect();
+        let Some(theirs) = named.first() else { return Outcome::Same };
+        if named.iter().any(|reading| reading.name() == ours.name()) {
             return Outcome::Same;
         }
-        if theirs.name() != info.name() {
-            return Outcome::Differs("the library selects another subfield");
-        }
         // An older profile may lack the subfield, or the value that selects it.
-        Outcome::Unknown
-    }
-
-    fn cause(&self, field: &Field<'_, 'static>, given: &Given<'_>) -> &'static str {
-        let (ours, base) = (stored_elements(field), field.base_type());
-        if field.is_expanded() {
-            return match self.is_running_total(field.num()) {
-                true => "a running total from components has another value",
-                false => "an expanded component has another value",
-            };
+        if theirs.references().is_empty() {
+            return Outcome::Unknown;
         }
-        if base == BaseType::String {
-            return "a string has other text";
+        if theirs.references().iter().any(|&(num, value)| message.uint(num) == Some(value)) {
+            return Outcome::Open("names of fields to which two subfields apply");
         }
-        if field.info().is_some_and(|info| info.base_type().size() != base.size()) {
-            return "a field with another base type than the profile's has another value";
-        }
-        let unscaled = Form { reading: None, base, stored: false }.elements(given.value);
-        if unscaled.is_some_and(|theirs| agree(&ours, &theirs, base)) {
-            return "a value is not scaled";
-        }
-        if field.numbers().len() > 1 {
-            return match field.numbers().iter().any(|number| number.as_f64().is_none()) {
-                true => "an array with invalid elements has other elements",
-                false => "an array has other elements",
-            };
-        }
-        match field.reading() {
-            Some(reading) if reading.type_name().ends_with("date_time") => "a time differs",
-            Some(reading) if reading.scale() != 1.0 => "a scaled value differs",
-            Some(reading) if reading.named_values().next().is_some() => "a named value differs",
-            _ => "a value differs",
-        }
-    }
-
-    fn is_running_total(&self, num: u8) -> bool {
-        let readings = self.info.into_iter().flat_map(MessageInfo::readings);
-        let mut components = readings.flat_map(|(_, reading)| reading.components());
-        components.any(|component| component.field == num && component.accumulate)
+        Outcome::Differs("the library selects another subfield")
     }
 
     fn record(
@@ -246,7 +180,7 @@ impl<'a> Fields<'a> {
             Some(name) => format!("{kind}.{name}"),
             None => format!("{kind}.{}", field.num()),
         };
-        let is_stored = self.hello.is_stored();
+        let is_stored = self.stored;
         let difference = |cause: &str, library: String| {
             // In the library's own units, so that the two can be compared by eye.
             let reference = if is_stored { field.stored() } else { field.value() };
@@ -273,13 +207,20 @@ impl<'a> Fields<'a> {
     }
 
     /// The library gives a field for which the reference has no data.
-    fn judge_extra(&self, extra: &Given<'_>, offset: u64, comparison: &mut Comparison) {
+    fn judge_extra(&self, extra: &Given<'_>, message: &Message<'_>, comparison: &mut Comparison) {
         let info = self.info.and_then(|info| info.field(extra.num));
         let (Some(info), Some(reading)) = (info, extra.reading) else { return };
         let base = info.base_type();
-        let form = Form { reading: Some(reading), base, stored: self.hello.is_stored() };
+        let form = Form { reading: Some(reading), base, stored: self.stored };
         let elements = form.elements(extra.value);
         if elements.as_ref().is_some_and(Vec::is_empty) {
+            return;
+        }
+        if extra.has_own_form() {
+            return comparison.leave_open("values that the adapter gives as objects");
+        }
+        if reading.name() == "timestamp" && is_expanded_time(elements.as_deref(), message) {
+            comparison.compared += 1;
             return;
         }
         if self.open.contains(&extra.num) {
@@ -292,7 +233,8 @@ impl<'a> Fields<'a> {
             false => "the library gives a value where the file has none",
         };
         let subject = format!("{}.{}", self.kind, reading.name());
-        comparison.differ(Difference::new(cause, "no data", extra.value).of(subject, Some(offset)));
+        let difference = Difference::new(cause, "no data", extra.value);
+        comparison.differ(difference.of(subject, Some(message.offset())));
     }
 }
 
@@ -307,39 +249,19 @@ fn is_written_without_rival(field: &Field<'_, '_>, message: &Message<'_>) -> boo
     !field.is_expanded() && !message.fields().any(is_rival)
 }
 
-/// The field's elements as [`Form::elements`] gives them: without trailing invalid ones.
-fn stored_elements(field: &Field<'_, '_>) -> Vec<Value> {
-    let mut elements = field.stored().items().to_vec();
-    while elements.pop_if(|last| *last == Value::Invalid).is_some() {}
-    elements
+/// Whether `elements` is a full time whose low bits are the message's `timestamp_16`.
+fn is_expanded_time(elements: Option<&[Value]>, message: &Message<'_>) -> bool {
+    let Some([Value::Int(time)]) = elements else { return false };
+    message.named("timestamp_16").is_some_and(|low| low.stored() == Value::Int(time & 0xFFFF))
 }
 
-/// A scaled value may be rounded in any way that keeps its stored value.
-fn as_floats_if_scaled(elements: &[Value], reading: Option<&Reading>, stored: bool) -> Vec<Value> {
-    let is_scaled = !stored && reading.is_some_and(|reading| reading.scale() != 1.0);
-    let convert = |element: &Value| match element.as_f64() {
-        Some(number) if is_scaled => Value::Float(number),
-        _ => element.clone(),
-    };
-    elements.iter().map(convert).collect()
-}
-
-/// Whether the library names a value in a way that our profile does not. Names change.
-fn has_unknown_name(field: &Field<'_, '_>, given: &Given<'_>) -> bool {
-    let Some(reading) = given.reading else { return false };
-    let base = field.base_type();
-    let has_names = reading.named_values().next().is_some();
-    let is_text = |value: &Json| value.is_string();
-    let has_text =
-        is_text(given.value) || given.value.as_array().is_some_and(|it| it.iter().any(is_text));
-    let is_unreadable =
-        Form { reading: Some(reading), base, stored: false }.elements(given.value).is_none();
-    has_names && !reading.type_name().ends_with("date_time") && has_text && is_unreadable
+fn joined(given: &[&Given<'_>]) -> Json {
+    gathered(given.iter().map(|given| given.value.clone()).collect())
 }
 
 /// What the library gives, with its name for the field if that is not ours.
 fn show(field: &Field<'_, '_>, given: &[&Given<'_>]) -> String {
-    let value = gathered(given.iter().map(|given| given.value.clone()).collect());
+    let value = joined(given);
     let name = given.first().and_then(|given| given.reading).map(Reading::name);
     match name.filter(|name| Some(*name) != field.name()) {
         Some(name) => format!("{value}, as {name}"),
