@@ -12,4 +12,5 @@ for format in fit json dot; do
 done
 
 need_python
+"$PYTHON" ci/evidence_figures.py "$@"
 "$PYTHON" ci/docs.py

@@ -18,9 +18,7 @@ done
 
 node spec-tests/dot/clients/xsens-dot-reproduce.js
 "$PYTHON" ci/dot_captures.py "$out/run"
-"$PYTHON" ci/dot_clients.py "$out/run" "$out"/bleak-* > "$out/run/clients.tsv"
+"$PYTHON" ci/dot_clients.py "$out/run" "$out"/bleak-*
 
 need_shared
-"$PYTHON" ci/dot_recordings.py "$out/run" > "$out/run/recordings.tsv"
-LC_ALL=C sort -u "$out"/run/*.tsv > "$out/evidence.tsv"
-diff -u corpus/dot/evidence.tsv "$out/evidence.tsv"
+"$PYTHON" ci/dot_recordings.py "$out/run"

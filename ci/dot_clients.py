@@ -1,4 +1,4 @@
-"""Runs real clients unchanged, and prints the clauses that the independent one bears out."""
+"""Runs real clients unchanged."""
 
 import json
 import os
@@ -11,7 +11,6 @@ from tools import FITCONFORM, clauses, require, run
 
 CLIENTS = Path("spec-tests/dot/clients")
 EXAMPLES = CLIENTS / "node_modules/@vliegwerk/xsens-dot/examples"
-LIBRARY = "@vliegwerk/xsens-dot 2.1.0"
 
 # Each example, what it prints, and the clauses that it breaks.
 NOBLE = [
@@ -29,14 +28,12 @@ def judged(options: str, *client: object, **settings: Any) -> tuple[dict[str, An
     return json.loads(done.stdout), done.stderr
 
 
-def noble(example: str, says: str, breaks: list[str]) -> list[str]:
+def noble(example: str, says: str, breaks: list[str]) -> None:
     """Runs one of the library's examples, none of which ends by itself."""
     options = "--time-limit 8 --sensors 2 --press 5,6,7"
     report, printed = judged(options, "node", EXAMPLES / f"{example}.js")
     require(says in printed, f"{example} did not print {says}", printed)
     require(clauses(report, "broken") == breaks, example, report["files"])
-    # The MTU is the backend's doing, and not the library's.
-    return [clause for clause in clauses(report, "held") if clause != "dot.link.mtu"]
 
 
 def bleak(options: str, path: str) -> None:
@@ -54,15 +51,13 @@ def main(out: Path, bleaks: list[str]) -> None:
     faults = "--fault loss,busy-flash,corrupt-export,late-data --recordings 2"
     sessions = [(f"--trace {trace}", ""), (faults, ""), *(("", path) for path in bleaks)]
     with ThreadPoolExecutor(4) as pool:
-        held = [clause for found in pool.map(lambda row: noble(*row), NOBLE) for clause in found]
+        list(pool.map(lambda row: noble(*row), NOBLE))
         list(pool.map(lambda session: bleak(*session), sessions))
     run(FITCONFORM, "check", "--strict", trace)
 
     adapter = ["node", CLIENTS / "xsens-dot-adapter.js"]
     baseline = CLIENTS / "xsens-dot-baseline.txt"
-    score = run(FITCONFORM, "run", "--format", "json", "--baseline", baseline, "--", *adapter)
-    for clause in held + clauses(json.loads(score.stdout), "pass"):
-        print(f"{clause}\t{LIBRARY}")
+    run(FITCONFORM, "run", "--baseline", baseline, "--", *adapter)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Reads Bumble's capture and replays real recordings, and prints the clauses that they bear out."""
+"""Reads Bumble's capture and replays real recordings."""
 
 import csv
 import json
@@ -45,8 +45,6 @@ def recording(path: Path, trace: Path) -> None:
     require(summary.endswith(f", {lost} lost" if lost else " samples"), path.name, lost, summary)
     require(clauses(report, "broken") == (["dot.stream.loss"] if lost else []), report["files"])
     require(set(BY_NUMBERS) <= set(clauses(report, "held")), report["clauses"])
-    for clause in [*BY_NUMBERS, "dot.stream.loss"]:
-        print(f"{clause}\tthe real recording {path.name}")
 
 
 if __name__ == "__main__":

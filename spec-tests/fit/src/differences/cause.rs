@@ -6,6 +6,8 @@ use fitconform_fit::profile::MessageInfo;
 use fitconform_fit::{BaseType, Field, Message, Number, Profile};
 use serde_json::json;
 
+pub(super) const UNTERMINATED: &str = "a string goes on after its terminator";
+
 /// Why `given` is not the value of `field`. The likeliest mistakes are tried first.
 pub(super) fn of(field: &Field<'_, '_>, given: &Given<'_>, message: &Message<'_>) -> &'static str {
     let base = field.base_type();
@@ -21,7 +23,7 @@ pub(super) fn of(field: &Field<'_, '_>, given: &Given<'_>, message: &Message<'_>
     if base == BaseType::String {
         let texts = field.text().zip(given.value.as_str());
         return match texts.is_some_and(|(ours, theirs)| theirs.starts_with(ours)) {
-            true => "a string goes on after its terminator",
+            true => UNTERMINATED,
             false => "a string has other text",
         };
     }

@@ -230,6 +230,7 @@ impl<'a> Fields<'a> {
         let is_invalid = |element: &Value| agree(&invalid, std::slice::from_ref(element), base);
         let cause = match elements.is_some_and(|elements| elements.iter().all(is_invalid)) {
             true => "the invalid value comes out as data",
+            false if base == BaseType::String => cause::UNTERMINATED,
             false => "the library gives a value where the file has none",
         };
         let subject = format!("{}.{}", self.kind, reading.name());
