@@ -12,7 +12,9 @@ from tools import FITCONFORM, clauses
 
 SPEC = Path(os.environ["SHARED"], "specs/fitness-json-1.0.0-alpha.4.md")
 URL = "https://fitnessjson.org/version/1.0.0-alpha.4"
-DATE = "2019-04-20T04:20:42Z"
+# Before every date of the examples, so that a host does not make one break a clause.
+DATE = "2019-01-01T00:00:00Z"
+UNIX = 1_546_300_800
 
 # The only errors in the examples, once they are JSON. Each is a placeholder or an elision.
 ERRATA = {
@@ -51,7 +53,7 @@ HOSTS: dict[str, Callable[[list[Json]], Json]] = {
     "coordinate": lambda parts: route(pois=parts),
     "text": lambda parts: {**activity(), "comments": parts},
     "email": lambda parts: guide(author=next(iter(parts), None)),
-    "lt": lambda parts: activity(samples=[{"t": DATE, "hr": 1, "l": next(iter(parts), None)}]),
+    "lt": lambda parts: activity(samples=[{"t": UNIX, "hr": 1, "l": next(iter(parts), None)}]),
     "p": lambda parts: activity(samples=parts),
     "trigger": lambda parts: activity(laps=parts),
     "t": lambda parts: activity(markers=parts),
@@ -103,17 +105,18 @@ def examples() -> Iterator[tuple[set[str], set[str]]]:
         part = mended(text)
         if "version" in part:
             verdict = check(json.dumps(part))
-            held = verdict.held
+            held, broken = verdict.held, verdict.broken
         else:
             host = next(host for key, host in HOSTS.items() if key in part)
             verdict = check(json.dumps(host([part])))
             # What holds whatever the example says is our host's doing.
-            held = verdict.held - check(json.dumps(host([]))).held
-            held -= check(json.dumps(host([{}]))).held
+            empty = check(json.dumps(host([])))
+            held = verdict.held - empty.held - check(json.dumps(host([{}]))).held
+            broken = verdict.broken - empty.broken
         errors |= verdict.errors
         # We mended the syntax, so it could not have disagreed.
         held = {clause for clause in held if not clause.startswith("json.syntax")}
-        yield held, verdict.broken | syntax
+        yield held, broken | syntax
     assert errors == ERRATA, f"the examples have other errors: {errors ^ ERRATA}"
 
 

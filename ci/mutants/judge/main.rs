@@ -64,7 +64,6 @@ impl Trial<'_> {
             switch::with(self.mutant, run).outcome != Outcome::Pass
         })
     }
-
 }
 
 /// The rows of each clause: the subjects that hold in some input. One that never holds is a wrong
@@ -86,7 +85,9 @@ fn judge(format: &dyn Format, generator: &dyn Generator) {
     let samples = Samples::new(format, generator, &cases);
     let tables = tables(&samples);
     let is_wanted = |mutant: &Mutant| match mutant {
-        Mutant::Row { clause, subject, .. } => tables.get(clause).is_some_and(|rows| rows.contains(&subject)),
+        Mutant::Row { clause, subject, .. } => {
+            tables.get(clause).is_some_and(|rows| rows.contains(&subject))
+        }
         _ => true,
     };
     // From here on a panic is a mutant's, and expected.

@@ -97,9 +97,9 @@ impl Log {
             Mutant::Condition(site, value) => (address(site), Some(value)),
             Mutant::Boundary(site) => (address(site), None),
             Mutant::Row { .. } => {
- self.of_rows.insert(mutant);
- return;
- }
+                self.of_rows.insert(mutant);
+                return;
+            }
         };
         self.at_sites.entry(key).or_insert(mutant);
     }
@@ -118,7 +118,9 @@ pub fn boundary(site: &'static Site, value: bool, shifted: bool) -> bool {
 /// Stands where a clause is judged for one subject, such as a field.
 pub fn row(clause: &'static str, subject: &dyn fmt::Debug, holds: bool) -> bool {
     let is_idle = LOG.with_borrow(Option::is_none)
-        && ACTIVE.with_borrow(|it| !matches!(it, Some(Mutant::Row { clause: own, .. }) if *own == clause));
+        && ACTIVE.with_borrow(
+            |it| !matches!(it, Some(Mutant::Row { clause: own, .. }) if *own == clause),
+        );
     if is_idle {
         return holds;
     }

@@ -264,6 +264,42 @@ fn an_interrupt_leaves_no_process(folder: &Folder) {
     assert_no_child_is_left(folder);
 }
 
+fn compare_groups_differences_and_saves_a_small_example(folder: &Folder) {
+    let records = "message record heart_rate=90 altitude=3000\n".repeat(50);
+    let ride = common::fit(&format!("header\n{records}end"));
+    folder.write("rides/a.fit", &ride);
+    folder.write("rides/b.fit", &ride);
+    folder.write("rides/device.fit", &common::fit(common::DEVICE));
+    folder.write("rides/notes.txt", b"windy");
+
+    let line = "compare rides --format json --out examples";
+    let report = against(folder, line, "fit.read.offset").exits(1).json();
+    let counts = ["files", "differing_files", "skipped"].map(|key| report[key].clone());
+    assert_eq!(json!(counts), json!([3, 2, 1]));
+    // The wrong offset spoils the altitude, and the enhanced altitude that is expanded from it.
+    let [cause, _] = &report["causes"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert_eq!(cause["subjects"]["record.altitude"]["count"], 100);
+    assert_eq!(cause["example"]["reference"], "100.0");
+    assert!(folder.read("examples/difference-01.fit").len() < 40);
+    against(folder, "compare examples", "fit.read.offset").exits(1).says("record.altitude = 100");
+
+    against(folder, "compare rides", "empty").exits(1).says("another number of messages");
+    against(folder, "compare rides", "unsupported").exits(2).says("nothing that could be compared");
+    against(folder, "compare rides/notes.txt", "sound").exits(2).says("unreadable");
+}
+
+fn compare_agrees_with_the_reference_in_every_format(folder: &Folder) {
+    for (kind, file) in
+        [("fit-activity", "a.fit"), ("json-workout", "b.json"), ("dot-stream", "c.jsonl")]
+    {
+        folder.run(&format!("generate {kind} --seed 1 -o {file}")).exits(0);
+    }
+    folder
+        .feed("compare . --", &[BINARY, "adapter"], b"")
+        .exits(0)
+        .says("no difference in 3 files");
+}
+
 fn main() {
     if let [_, flag, behaviour] = &std::env::args().collect::<Vec<_>>()[..]
         && flag == "--mock"
@@ -288,6 +324,8 @@ fn main() {
         a_released_baseline_keeps_its_edition_until_it_is_moved,
         shards_merge_into_the_whole,
         fuzz_saves_a_small_find_that_replays,
+        compare_groups_differences_and_saves_a_small_example,
+        compare_agrees_with_the_reference_in_every_format,
         children_die_with_their_adapter
     ];
     trials.extend(

@@ -86,6 +86,8 @@ pub(crate) fn agree(expected: &[Value], actual: &[Value], base: BaseType) -> boo
             b.fract() == 0.0 && *a == *b as i128
         }
         _ => match expected.as_f64().zip(actual.as_f64()) {
+            // The shortest decimal of a very small float32 is far from its exact value.
+            Some((a, b)) if base == BaseType::Float32 && a as f32 == b as f32 => true,
             Some((a, b)) if base.is_float() => {
                 a == b || (a - b).abs() <= a.abs() * 1e-6 || a.is_nan() && b.is_nan()
             }

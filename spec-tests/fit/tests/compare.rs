@@ -33,9 +33,17 @@ fn each_mistake_is_named() {
         ("record distance=250", json!({"distance": 25}), "a scaled value differs"),
         ("record heart_rate=90", json!({}), "a value is missing"),
         ("record cadence=255", json!({"cadence": 255}), "the invalid value comes out as data"),
-        ("record timestamp=1000000000", json!({"timestamp": "2001-09-09T01:46:40Z"}), "a time differs"),
+        (
+            "record timestamp=1000000000",
+            json!({"timestamp": "2001-09-09T01:46:40Z"}),
+            "a time differs",
+        ),
         ("sport sport=running", json!({"sport": "cycling"}), "a named value differs"),
-        ("sport name:string[4]=x:41004200", json!({"name": "AB"}), "a string goes on after its terminator"),
+        (
+            "sport name:string[4]=x:41004200",
+            json!({"name": "AB"}),
+            "a string goes on after its terminator",
+        ),
         ("hrv time:uint16[2]=500,750", json!({"time": 0.5}), "an array comes as a single value"),
         ("user_profile wake_time=21600", json!({"wake_time": "07:00:00"}), "a value differs"),
         (
@@ -57,6 +65,7 @@ fn each_mistake_is_named() {
 fn another_form_of_the_right_value_is_no_difference() {
     for (message, fields) in [
         ("record position_lat=536870912", json!({"positionLat": 45.0})),
+        ("user_profile 40:float32=x:11000000", json!({"40": 2.382207389352189e-44})),
         ("user_profile wake_time=21600", json!({"wake_time": "06:00:00"})),
         ("monitoring timestamp_16=5", json!({"timestamp_16": 5, "timestamp": 0x4000_0005})),
     ] {

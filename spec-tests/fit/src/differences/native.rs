@@ -6,7 +6,7 @@ use crate::compare::{Form, agree};
 use crate::decoding::{Entry, gathered};
 use crate::settled::is_settled;
 use fitconform_fit::profile::{FieldInfo, MessageInfo, Reading};
-use fitconform_fit::{Field, Message, Value};
+use fitconform_fit::{BaseType, Field, Message, Value};
 use fitconform_runner::Hello;
 use fitconform_runner::comparison::{Comparison, Difference};
 use serde_json::Value as Json;
@@ -226,9 +226,11 @@ impl<'a> Fields<'a> {
         if self.open.contains(&extra.num) {
             return comparison.leave_open("values that depend on how a reader expands components");
         }
-        let invalid = [Value::Int(base.invalid().into())];
-        let is_invalid = |element: &Value| agree(&invalid, std::slice::from_ref(element), base);
-        let cause = match elements.is_some_and(|elements| elements.iter().all(is_invalid)) {
+        let is_invalid = elements.is_some_and(|all| all.iter().all(|it| is_sentinel(it, base)));
+        if is_invalid && self.stored {
+            return;
+        }
+        let cause = match is_invalid {
             true => "the invalid value comes out as data",
             false if base == BaseType::String => cause::UNTERMINATED,
             false => "the library gives a value where the file has none",
@@ -254,6 +256,15 @@ fn is_written_without_rival(field: &Field<'_, '_>, message: &Message<'_>) -> boo
 fn is_expanded_time(elements: Option<&[Value]>, message: &Message<'_>) -> bool {
     let Some([Value::Int(time)]) = elements else { return false };
     message.named("timestamp_16").is_some_and(|low| low.stored() == Value::Int(time & 0xFFFF))
+}
+
+/// Whether `element` means no data: in the profile's `base` type, or in another that the file may
+/// have declared.
+fn is_sentinel(element: &Value, base: BaseType) -> bool {
+    use BaseType::{Sint8, Sint16, Sint32, Uint8, Uint16, Uint32};
+    [base, Uint8, Uint16, Uint32, Sint8, Sint16, Sint32].iter().any(|declared| {
+        agree(&[Value::Int(declared.invalid().into())], std::slice::from_ref(element), base)
+    })
 }
 
 fn joined(given: &[&Given<'_>]) -> Json {
