@@ -1,4 +1,4 @@
-"""Checks the figures of docs/evidence.md and the README against `clauses`, or with --write sets them."""
+"""Checks the figures of docs/evidence.md and the README, or with --write sets them."""
 
 import json
 import re
@@ -20,7 +20,9 @@ FIGURES: dict[str, Callable[[dict[str, Any]], int]] = {
     "Mutants that survive": lambda clause: clause["mutants"]["survived"],
     "Corroborated": lambda clause: clause["corroborated"],
     "Disputed": lambda clause: bool(clause["against"]),
-    "Both corroborated and disputed": lambda clause: clause["corroborated"] and bool(clause["against"]),
+    "Both corroborated and disputed": lambda clause: (
+        clause["corroborated"] and bool(clause["against"])
+    ),
 }
 
 

@@ -9,6 +9,9 @@ for manifest in Cargo.toml bench/Cargo.toml fuzz/Cargo.toml spec-tests/adapters/
     cargo clippy --quiet --locked --workspace --all-targets --all-features --manifest-path "$manifest" \
         --target-dir target -- --deny warnings
 done
+cp Cargo.lock ci/mutants
+cargo fmt --check --manifest-path ci/mutants/Cargo.toml -p switch -p plant -p judge
+cargo clippy --quiet --manifest-path ci/mutants/Cargo.toml --target-dir target -- --deny warnings
 RUSTDOCFLAGS="--deny warnings" cargo doc --quiet --locked --workspace --no-deps --all-features
 
 need_python

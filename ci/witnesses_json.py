@@ -24,6 +24,8 @@ ERRATA = {
     "json.block.required",
 }
 
+AS_PRINTED = {f"json.syntax.{name}" for name in ["well-formed", "comment", "trailing-comma"]}
+
 Json = dict[str, Any]
 
 
@@ -100,7 +102,8 @@ def examples() -> Iterator[tuple[set[str], set[str]]]:
     assert (len(texts), sum(is_json(text.encode()) for text in texts)) == (26, 11)
     errors: set[str] = set()
     for text in texts:
-        syntax = {clause for clause in check(text).broken if clause.startswith("json.syntax")}
+        printed = check(text)
+        syntax = {clause for clause in printed.broken if clause.startswith("json.syntax")}
         assert bool(syntax) != is_json(text.encode()), f"Python's parser disagrees about:\n{text}"
         part = mended(text)
         if "version" in part:
@@ -114,9 +117,9 @@ def examples() -> Iterator[tuple[set[str], set[str]]]:
             held = verdict.held - empty.held - check(json.dumps(host([{}]))).held
             broken = verdict.broken - empty.broken
         errors |= verdict.errors
-        # We mended the syntax, so it could not have disagreed.
+        # We mended the syntax, so there only the example as it is printed counts.
         held = {clause for clause in held if not clause.startswith("json.syntax")}
-        yield held, broken | syntax
+        yield held | (printed.held & AS_PRINTED), broken | syntax
     assert errors == ERRATA, f"the examples have other errors: {errors ^ ERRATA}"
 
 
