@@ -2,6 +2,7 @@
 
 use fitconform_core::Role;
 use fitconform_dot::codec::{Frame, Timeline, checksum, elapsed};
+use fitconform_dot::sim::{Flow, Options, Plan, Simulation};
 use fitconform_dot::trace::read_all;
 use fitconform_dot::{Decoder, check};
 use fitconform_generators::dot::{Dot, Script, fuzz};
@@ -71,7 +72,12 @@ fn every_kind_breaks_just_the_clause_that_is_asked_for() {
             // Spent dice give the smallest session, and the seed still chooses among the episodes.
             let dice =
                 &mut if kind == "dot-stream" { Dice::seeded(seed) } else { Dice::from_bytes(&[]) };
-            let trace = Dot.broken(kind, clause.id, dice).unwrap();
+            let trace = Dot.broken(kind, clause.id, dice);
+            if (kind, clause.id) == ("dot-capture", "dot.link.exists") {
+                assert!(trace.is_err());
+                continue;
+            }
+            let trace = trace.unwrap();
             assert_eq!(broken_by(&trace), [clause.id].into(), "{kind}");
         }
     }
@@ -98,12 +104,44 @@ fn valid_traces_reach_every_mode_message_and_clause() {
             }
         }
     }
+    // Only a second heading flow reads back the reset of a first, and few seeds draw two.
+    let (mut simulation, mut twice) = (Simulation::new(Options::default()).unwrap(), Vec::new());
+    for _ in 0..2 {
+        let keep = |event| {
+            twice.push(event);
+            std::ops::ControlFlow::Continue(())
+        };
+        Plan::new(Flow::Heading).play(&mut simulation, keep).unwrap();
+    }
+    let findings = check(&fitconform_dot::trace::to_lines(&twice)[..]).unwrap().findings;
+    exercised.extend(findings.exercised().map(|clause| clause.id));
     let missed: Vec<_> =
         traceable().map(|clause| clause.id).filter(|id| !exercised.contains(id)).collect();
     assert_eq!(missed, [""; 0]);
     // 18 modes, 14 commands, 2 acknowledges, 3 reports and null, with the 18 notifications but for
     // EraseFlashDone, FlashFull and NoRecordingFile, which a careful host does not meet here.
     assert_eq!(seen.len(), 18 + 14 + 2 + 3 + 1 + 15, "{seen:?}");
+}
+
+/// A trace may start anywhere, and what it does not show is nobody's fault.
+#[test]
+fn a_generated_trace_breaks_nothing_from_wherever_it_is_read() {
+    for seed in 0..25 {
+        let trace = Dot.valid("dot-session", &mut Dice::seeded(seed)).unwrap();
+        let events = read_all(&trace[..]).unwrap();
+        let is_sample = |start: &usize| events[*start].op.name() == "notify" && start % 16 > 0;
+        for start in (0..events.len()).filter(|start| !is_sample(start)) {
+            let mut checker = fitconform_dot::Checker::default();
+            for event in events[start..].iter().take(300) {
+                checker.event(event, Default::default()).unwrap();
+            }
+            let findings = checker.finish().findings;
+            let mut found: Vec<_> = findings.list().iter().map(|each| each.clause.id).collect();
+            // The 300 events may end between a damaged packet and its retransmission.
+            found.retain(|&id| id != "dot.export.loss" || start + 300 >= events.len());
+            assert!(found.is_empty(), "seed {seed}, from event {start}: {found:?}");
+        }
+    }
 }
 
 #[test]

@@ -3,8 +3,9 @@
 
 use super::Form;
 use crate::Dice;
-use fitconform_dot::Event;
-use fitconform_dot::trace::{read_all, to_lines};
+use fitconform_dot::codec::Command;
+use fitconform_dot::trace::{SECOND, read_all, to_lines};
+use fitconform_dot::{Characteristic, Event, Op};
 use serde::Deserialize;
 use std::sync::LazyLock;
 
@@ -31,6 +32,10 @@ pub(super) fn trace(
     clause: &str,
     dice: &mut Dice,
 ) -> Option<Vec<u8>> {
+    // A capture knows a characteristic by its handle, and one that does not exist has none.
+    if form == Form::Btsnoop && clause == "dot.link.exists" {
+        return None;
+    }
     let episodes: Vec<_> = EPISODES.iter().filter(|(own, _)| own == clause).collect();
     let (_, text) = episodes.get(dice.index(episodes.len()))?;
     let Ok(mut episode) = read_all(text.as_bytes()) else {
@@ -43,9 +48,26 @@ pub(super) fn trace(
             }
         });
     };
-    let start = dice.range(0..=events.last().map_or(0, |last| last.time));
+    let end = events.last().map_or(0, |last| last.time);
+    let mut start = dice.range(0..=end);
+    // Two synchronizations at once would be taken for one, with two roots.
+    if has_sync(&events) && has_sync(&episode) {
+        start = end + 15 * SECOND;
+    }
     episode.iter_mut().for_each(|event| event.time += start);
     events.append(&mut episode);
-    events.sort_by_key(|event| event.time);
+    // Sorting would mend a fault that is in the order itself.
+    if clause != "dot.trace.ordered" {
+        events.sort_by_key(|event| event.time);
+    }
     Some(form.write(&events))
+}
+
+fn has_sync(events: &[Event]) -> bool {
+    events.iter().any(|event| match &event.op {
+        Op::Write(Characteristic::COMMAND, bytes) => {
+            matches!(Command::decode(bytes), Ok(Command::StartSync { .. }))
+        }
+        _ => false,
+    })
 }

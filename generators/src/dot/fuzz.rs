@@ -6,7 +6,7 @@ use fitconform_convert::dot::{Options, to_btsnoop, to_csv, to_fit};
 use fitconform_core::{Role, Severity};
 use fitconform_dot::codec::{Layout, Mode, Quantity, Value, seal};
 use fitconform_dot::gatt::ATTRIBUTES;
-use fitconform_dot::sim::Fault;
+use fitconform_dot::sim::{Action, Fault};
 use fitconform_dot::trace::{parse_edited_line, read_all, to_lines};
 use fitconform_dot::{Decoder, Event, check};
 use std::io::{self, Read};
@@ -74,6 +74,8 @@ pub fn blameless(script: &Script) {
         let is_excused = match finding.clause.id {
             "dot.stream.loss" => has(Fault::Loss),
             "dot.export.loss" => has(Fault::Loss) || has(Fault::CorruptExport),
+            // A press that is no click keeps a sensor awake, and leaves nothing in the trace.
+            "dot.power.saves" => script.steps.iter().any(|step| matches!(step.2, Action::Press(_))),
             _ => finding.clause.role == Role::Host,
         };
         assert!(is_excused, "{}: {:?}", finding.clause.id, finding.breach);

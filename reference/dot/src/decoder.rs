@@ -132,6 +132,15 @@ impl Layouts {
         let fitting = candidates.find_map(|each| each.filter(|all| Quantity::total(all) == size));
         fitting.or(self.selection.as_deref()).filter(|_| !self.selection_in_doubt)
     }
+
+    /// Whether just one of the selections that may be in force gives packets of this size.
+    pub(crate) fn has_one_selection(&self, size: usize) -> bool {
+        let known =
+            [&self.selection, &self.earlier_selection].into_iter().flatten().map(Vec::as_slice);
+        let mut fitting =
+            known.chain([&Quantity::DEFAULT_EXPORT[..]]).filter(|all| Quantity::total(all) == size);
+        fitting.next().is_some_and(|first| fitting.all(|other| other == first))
+    }
 }
 
 /// How well bytes suit a mode.

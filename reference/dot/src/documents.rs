@@ -19,11 +19,7 @@ pub(crate) static SPEC: Document = Document::new(
         ),
         Section::new("1.2", "Scanning and filtering"),
         Section::new("1.3", "Endianness"),
-        Section::without_clause(
-            "1.4",
-            "Firmware compatibility",
-            "It lists versions and obliges no one.",
-        ),
+        Section::new("1.4", "Firmware compatibility"),
         Section::new("2", "Configuration service"),
         Section::new("2.1", "Device info"),
         Section::new("2.2", "Device control"),
@@ -71,5 +67,8 @@ pub(crate) static SPEC: Document = Document::new(
 );
 
 /// Described in `docs/dot.md`.
-pub(crate) static TRACE: Document =
-    Document::new("fitconform DOT trace", "1", &[Section::new("1", "Traces and captures")]);
+pub(crate) static TRACE: Document = Document::new(
+    "fitconform DOT trace",
+    "1",
+    &[Section::new("1", "Traces and captures"), Section::new("2", "Clients under `dot run`")],
+);

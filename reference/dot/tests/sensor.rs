@@ -207,7 +207,7 @@ fn nonsense_is_answered_as_invalid_or_not_at_all() {
         (1, Action::Scan, Refusal::NoSensor),
         (0, Action::Connect, Refusal::NotAdvertising),
         (0, Action::Read(C::COMMAND), Refusal::NotPermitted),
-        (0, Action::Subscribe(C(0x4001)), Refusal::NoCharacteristic),
+        (0, Action::Subscribe(C(0x1003)), Refusal::NoCharacteristic),
         (0, Action::Write(C::COMMAND, vec![0; 513]), Refusal::TooLong),
     ] {
         assert_eq!(desk.0.act(sensor, action), Err(refusal));

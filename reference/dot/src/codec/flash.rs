@@ -109,6 +109,16 @@ pub enum FlashBlock {
 }
 
 impl FlashBlock {
+    /// Whether a part of the file indicator has nothing but marks.
+    pub(crate) fn is_valid(&self) -> bool {
+        match self {
+            Self::Header(_) => true,
+            Self::Indicator { indicator } => {
+                indicator.iter().all(|&mark| mark == FILE || mark == FILE_UNIT)
+            }
+        }
+    }
+
     /// The number of files that start in this block.
     pub fn files(&self) -> usize {
         match self {

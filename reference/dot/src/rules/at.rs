@@ -48,15 +48,37 @@ impl At<'_> {
         holds
     }
 
-    /// Judges an earlier event, now that its outcome is known.
-    pub(super) fn settle(
+    /// Reports a breach in `span` of this event's bytes.
+    pub(super) fn broke(
         &mut self,
         clause: &'static Clause,
-        holds: bool,
-        place: Place,
-        (message, expected): (&str, &str),
+        span: Range<usize>,
+        message: &str,
+        expected: impl Into<String>,
     ) {
-        self.checked.findings.check(clause, holds, || blame(clause, place, message, expected));
+        self.check(clause, false, span, || (message, expected));
+    }
+
+    /// Reports a breach in an earlier event, now that its outcome is known.
+    pub(super) fn broke_earlier(
+        &mut self,
+        clause: &'static Clause,
+        place: Place,
+        message: &str,
+        expected: &str,
+    ) {
+        self.checked.findings.breach(clause, || blame(clause, place, message, expected));
+    }
+
+    /// A breach in this event that a later event may yet explain.
+    pub(super) fn defer(
+        &self,
+        clause: &'static Clause,
+        span: Range<usize>,
+        message: &str,
+        expected: impl Into<String>,
+    ) -> Deferred {
+        Deferred { clause, breach: blame(clause, self.place(span), message, expected) }
     }
 
     pub(super) fn held(&mut self, clause: &'static Clause) {
@@ -82,6 +104,19 @@ impl At<'_> {
         if does {
             self.checked.later_revision.insert(what);
         }
+    }
+}
+
+/// A breach that counts only once it is reported.
+#[derive(Debug)]
+pub(super) struct Deferred {
+    clause: &'static Clause,
+    breach: Breach,
+}
+
+impl Deferred {
+    pub(super) fn report(self, checked: &mut Checked) {
+        checked.findings.breach(self.clause, || self.breach);
     }
 }
 

@@ -1,11 +1,13 @@
 //! The device control characteristic.
 
 use super::at::{ALL, At};
-use super::link::Link;
+use super::device::Device;
+use super::gap::Gap;
 use crate::codec::{DeviceControl, RATES, visit};
 use crate::documents::SPEC;
-use crate::{Characteristic, gatt};
-use fitconform_core::{Clause, Place, clauses};
+use crate::gatt;
+use crate::trace::SECOND;
+use fitconform_core::{Clause, clauses};
 use std::ops::Range;
 
 clauses! {
@@ -54,14 +56,29 @@ clauses! {
         why: "Hosts confirm a change by reading it back.",
         fix: "Apply each field whose visit bit is set.";
     PERSISTENT = "dot.control.persistent", SPEC["2.2", "3.1"], Must Sensor Stated Warning,
-        text: "The timeouts, tag, rate, profile and payload mode outlast a power cycle.",
+        text: "The timeouts, tag, rate, profile and payload mode outlast a connection and a power cycle. The checker compares connections up to a minute apart.",
         why: "Users configure a sensor once.",
-        fix: "Keep them in flash.",
-        untestable: "Between two connections of a trace, another host may have changed them.";
-    POWER_OFF = "dot.report.power-off", SPEC["2.3.1"], Must Sensor Stated Warning,
-        text: "A sensor that is told to power off reports so before it drops the connection.",
-        why: "A host cannot otherwise tell it from a lost link.",
-        fix: "Send report type 1 first.";
+        fix: "Keep them in flash.";
+    UNCHANGED = "dot.control.unchanged", SPEC["2.2"], Must Sensor Stated Warning,
+        text: "A setting changes only by a write that selects it.",
+        why: "Hosts fill the fields that they do not select with anything.",
+        fix: "Ignore each field whose visit bit is clear.";
+    INEFFECTIVE = "dot.control.ineffective", SPEC["2.2", "5.3.5"], Should Host Inferred Warning,
+        text: "A host changes the rate or the profile only when the sensor can follow.",
+        why: "The sensor did not. It was still synced or measuring from before, or else the fault is its own.",
+        fix: "Stop the measurement and the synchronization first, and read the setting back.";
+    IDENTIFY = "dot.control.identify", SPEC["2.2"], Should Host Stated Warning,
+        text: "A write that selects identifying has 1 in that field, or 0 to do nothing.",
+        why: "No other value makes the sensor blink.",
+        fix: "Start the write with 01 01.";
+    USB = "dot.control.usb-option", SPEC["2.2"], Must Host Stated Warning,
+        text: "A host turns on power-on by USB only for a second-generation sensor.",
+        why: "An XS-T01 does not have the option.",
+        fix: "Look at the product code in device info first.";
+    READ_RESERVED = "dot.control.read-reserved", SPEC["2.2"], Should Sensor Stated Note,
+        text: "The last five bytes of device control read as zero.",
+        why: "Hosts write back what they read. Later firmware may give these bytes a meaning.",
+        fix: "Clear them.";
 }
 
 const BYTES: usize = 32;
@@ -84,14 +101,40 @@ enum Known {
     Written(Vec<u8>),
     /// Written, when the sensor may have been right to ignore it.
     Asked(Vec<u8>),
+    /// Read or written in an earlier connection.
+    Kept(Vec<u8>),
+}
+
+/// Why a setting should have a certain value.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Promise {
+    pub(super) clause: &'static Clause,
+    /// What to say of the setting if it has another.
+    pub(super) failure: &'static str,
 }
 
 impl Known {
     fn bytes(&self) -> Option<&[u8]> {
         match self {
             Self::Nothing => None,
-            Self::Read(bytes) | Self::Written(bytes) | Self::Asked(bytes) => Some(bytes),
+            Self::Read(bytes) | Self::Written(bytes) | Self::Asked(bytes) | Self::Kept(bytes) => {
+                Some(bytes)
+            }
         }
+    }
+
+    /// The clause that another value would break, and how to say so.
+    fn promise(&self, is_whole: bool) -> Option<Promise> {
+        let (clause, failure) = match self {
+            Self::Read(_) => (&UNCHANGED, "changed without a write that selects it"),
+            Self::Written(_) => (&APPLIED, "did not follow a write"),
+            Self::Kept(_) => (&PERSISTENT, "changed since the last connection"),
+            Self::Asked(_) if is_whole => {
+                (&INEFFECTIVE, "did not follow a write, as on a sensor that is still synced")
+            }
+            Self::Asked(_) | Self::Nothing => return None,
+        };
+        Some(Promise { clause, failure })
     }
 }
 
@@ -99,8 +142,6 @@ impl Known {
 pub(super) struct Control {
     /// In the order of [`SETTINGS`].
     known: [Known; 4],
-    /// A power-off command whose report has yet to come.
-    powering_off: Option<Place>,
 }
 
 /// The bytes of a setting that count: a tag's end at its length.
@@ -146,7 +187,32 @@ impl Control {
         self.rate().filter(|_| matches!(self.known[2], Known::Read(_)))
     }
 
-    pub(super) fn read(&mut self, bytes: &[u8], is_early: bool, at: &mut At<'_>) {
+    /// The rate that the next stream should have, if the sensor has not confirmed it.
+    pub(super) fn rate_promised(&self, is_whole: bool) -> Option<(u16, Promise)> {
+        self.rate().zip(self.known[2].promise(is_whole)).filter(|_| self.rate_read().is_none())
+    }
+
+    /// How long a connection may be idle, in microseconds; 0 for ever.
+    pub(super) fn connected_timeout(&self) -> Option<i64> {
+        let &[_, _, minutes, seconds] = self.known[0].bytes()? else { return None };
+        Some((i64::from(minutes) * 60 + i64::from(seconds)) * SECOND)
+    }
+
+    /// The settings are in flash, so only another host can have changed them.
+    pub(super) fn connect(&mut self, gap: Gap) {
+        for known in &mut self.known {
+            *known = match std::mem::take(known) {
+                Known::Read(bytes) | Known::Written(bytes) | Known::Kept(bytes)
+                    if gap != Gap::Long =>
+                {
+                    Known::Kept(bytes)
+                }
+                _ => Known::Nothing,
+            };
+        }
+    }
+
+    pub(super) fn read(&mut self, bytes: &[u8], is_early: bool, is_whole: bool, at: &mut At<'_>) {
         if is_early && bytes.len() < BYTES {
             return;
         }
@@ -160,39 +226,54 @@ impl Control {
             {
                 continue;
             }
-            if let Known::Written(written) = before {
-                at.check(&APPLIED, found == written, span, || {
-                    (format!("a write to {name} had no effect"), hex::encode(written.clone()))
+            if let Some((promise, expected)) = before.promise(is_whole).zip(before.bytes()) {
+                at.check(promise.clause, found == expected, span, || {
+                    (format!("{name} {}", promise.failure), hex::encode(expected))
                 });
             }
             *known = Known::Read(found.to_vec());
         }
+        at.check(&READ_RESERVED, bytes[27..] == [0; 5], 27..BYTES, || {
+            ("device control has a reserved byte that is not zero", "zero")
+        });
     }
 
-    /// `locked` says whether the rate and profile are fixed, if that is known.
+    /// `locked` says whether the rate and profile are fixed, if that is known. Returns whether the
+    /// write tells the sensor to power off.
     pub(super) fn write(
         &mut self,
         bytes: &[u8],
         locked: Option<bool>,
-        is_early: bool,
-        link: &Link,
+        device: &Device,
         at: &mut At<'_>,
-    ) {
+    ) -> bool {
         let decoded = DeviceControl::decode(bytes);
-        let control = if is_early { decoded.ok() } else { at.decoded(&SIZE, decoded) };
-        let Some(control) = control else { return self.known = Default::default() };
+        let control = if device.is_early { decoded.ok() } else { at.decoded(&SIZE, decoded) };
+        let Some(control) = control else {
+            *self = Self::default();
+            return false;
+        };
         let selects = |bit: u8| control.visit & bit != 0;
         let powers_off = selects(visit::POWER) && control.power & 1 == 1;
-        if powers_off && link.is_subscribed(Characteristic::REPORT) == Some(true) {
-            self.powering_off = Some(at.place(2..3));
-        }
         let mut is_valid = true;
         for (bit, span, _) in SETTINGS.into_iter().filter(|(bit, ..)| selects(*bit)) {
             let (clause, holds, message, expected) = range(bit, &control, bytes);
             is_valid &= at.check(clause, holds, span, || (message, expected));
         }
         if !is_valid {
-            return self.known = Default::default();
+            *self = Self::default();
+            return powers_off;
+        }
+        if selects(visit::IDENTIFY) {
+            at.check(&IDENTIFY, control.identify <= 1, 1..2, || {
+                (format!("the identifying field is {}", control.identify), "1")
+            });
+        }
+        if selects(visit::POWER) && device.is_v1 {
+            // With the bit to power off, a sensor ignores the other bits.
+            at.check(&USB, powers_off || control.power & 2 == 0, 2..3, || {
+                ("power-on by USB is turned on for an XS-T01", "bit 1 clear")
+            });
         }
         if selects(visit::TAG) {
             let holds = !control.tag.contains(['/', '\\', ':']);
@@ -209,6 +290,7 @@ impl Control {
             self.visit(&control, bytes, at);
         }
         self.apply(control.visit, bytes, locked, at);
+        powers_off
     }
 
     /// Looks for a write that plainly means to change a field that it does not select.
@@ -266,23 +348,6 @@ impl Control {
                 }
                 None => Known::Asked(value),
             };
-        }
-    }
-
-    pub(super) fn report(&mut self, at: &mut At<'_>) {
-        if self.powering_off.take().is_some() {
-            at.held(&POWER_OFF);
-        }
-    }
-
-    pub(super) fn excuse_report(&mut self) {
-        self.powering_off = None;
-    }
-
-    pub(super) fn disconnect(&mut self, by_sensor: bool, at: &mut At<'_>) {
-        if let Some(place) = self.powering_off.take().filter(|_| by_sensor) {
-            let message = "the sensor powered off without a report";
-            at.settle(&POWER_OFF, false, place, (message, "a device report of type 1"));
         }
     }
 }

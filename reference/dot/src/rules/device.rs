@@ -2,9 +2,10 @@
 
 use super::at::{ALL, At};
 use super::link::Link;
-use crate::codec::{Battery, CodecErrorKind, DeviceInfo, Report};
+use crate::codec::{Battery, CodecErrorKind, DeviceInfo, Report, elapsed};
 use crate::documents::SPEC;
-use crate::{Characteristic, gatt};
+use crate::trace::SECOND;
+use crate::{Characteristic, Op, gatt};
 use fitconform_core::clauses;
 
 clauses! {
@@ -45,10 +46,25 @@ clauses! {
         why: "Hosts show the level as a percentage.",
         fix: "Send the level first.";
     BATTERY_CHANGE = "dot.battery.change", SPEC["4"], Must Sensor Stated Warning,
-        text: "A sensor notifies each change of its battery level.",
+        text: "A sensor notifies each change of its battery level. A read may be up to 2% ahead of the last notification.",
         why: "Hosts do not poll it.",
-        fix: "Notify when the percentage changes.",
-        untestable: "A trace does not show when the gauge changed, and a read may be fresher than the last notification.";
+        fix: "Notify when the percentage changes.";
+    BATTERY_TREND = "dot.battery.trend", SPEC["4.1"], Should Sensor Inferred Note,
+        text: "The battery level does not jump up while the sensor is not charging.",
+        why: "Either the level or the charging status is wrong.",
+        fix: "Send the level first, and 1 while charging.";
+    INFO_CONSTANT = "dot.info.constant", SPEC["2.1"], Must Sensor Inferred Warning,
+        text: "Device info stays the same during a connection. The serial number and the product code never change.",
+        why: "Hosts know a sensor by it, and choose features by it.",
+        fix: "Give the same bytes at each read.";
+    INFO_FIRMWARE = "dot.info.firmware", SPEC["1.4", "2.1"], Should Sensor Stated Note,
+        text: "An XS-T02 has firmware 2.0.0 or later.",
+        why: "Earlier firmware does not run on it, so one of the two fields is wrong.",
+        fix: "Send the major version first.";
+    BUTTON_ORDER = "dot.report.button-order", SPEC["2.3.3"], Should Sensor Inferred Note,
+        text: "The timestamp of a click is not before that of the click before it.",
+        why: "Hosts place clicks in a recording by it.",
+        fix: "Send the milliseconds since power-on, little-endian.";
 }
 
 #[derive(Debug, Default)]
@@ -57,6 +73,19 @@ pub(super) struct Device {
     pub(super) is_early: bool,
     /// Whether it is known to be of the first hardware generation.
     pub(super) is_v1: bool,
+    /// The last device info, and whether it is of this connection.
+    info: Option<(DeviceInfo, bool)>,
+    last_click: Option<u64>,
+    battery: Option<Reading>,
+}
+
+/// The battery's last value.
+#[derive(Debug)]
+struct Reading {
+    battery: Battery,
+    time: i64,
+    /// Whether the host has listened to the battery since then.
+    is_heard: bool,
 }
 
 pub(super) fn advertisement(name: Option<&str>, company: Option<u16>, at: &mut At<'_>) {
@@ -70,10 +99,21 @@ pub(super) fn advertisement(name: Option<&str>, company: Option<u16>, at: &mut A
 }
 
 impl Device {
+    pub(super) fn connect(&mut self) {
+        self.info.iter_mut().for_each(|(_, is_current)| *is_current = false);
+        (self.last_click, self.battery) = (None, None);
+    }
+
+    pub(super) fn unsubscribe_battery(&mut self) {
+        self.battery.iter_mut().for_each(|reading| reading.is_heard = false);
+    }
+
     pub(super) fn info(&mut self, bytes: &[u8], at: &mut At<'_>) {
         self.is_early = matches!(bytes.get(6), Some(0 | 1));
         // Revisions C and E added the serial number and the product code to the first 20 bytes.
         if self.is_early && (20..Characteristic::INFO.size()).contains(&bytes.len()) {
+            // Such firmware runs on the first generation only.
+            self.is_v1 = true;
             return;
         }
         let Some(info) = at.decoded(&INFO_SIZE, DeviceInfo::decode(bytes)) else { return };
@@ -92,42 +132,103 @@ impl Device {
             let time = format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}");
             (format!("the firmware was built at {time}"), "a time from 2019 to 2100")
         });
-        let code = info.product_code;
+        let code = &info.product_code;
         self.is_v1 = code == "XS-T01";
         at.check(&INFO_PRODUCT, self.is_v1 || code == "XS-T02", 28..34, || {
             (format!("the product code is {code:?}"), "XS-T01 or XS-T02")
         });
-    }
-}
-
-pub(super) fn report(bytes: &[u8], link: &Link, at: &mut At<'_>) {
-    // The unused bytes are no loss, so a report that the MTU cut is nobody's fault.
-    let size = Characteristic::REPORT.size();
-    let is_whole = bytes.len() == size.min(link.room(at)) || bytes.len() == size;
-    match Report::decode(bytes) {
-        Err(error) if error.kind == CodecErrorKind::Unknown => {
-            return at.refuse(&REPORT_TYPE, error);
+        if code == "XS-T02" {
+            at.check(&INFO_FIRMWARE, !self.is_early, 6..9, || {
+                (
+                    format!(
+                        "an XS-T02 has firmware {}",
+                        info.firmware.map(|n| n.to_string()).join(".")
+                    ),
+                    "2.0.0 or later",
+                )
+            });
         }
-        Err(error) if !bytes.is_empty() => return at.refuse(&REPORT_BUTTON, error),
-        Ok(Report::Button { clicks, .. }) => {
+        self.compare(info, at);
+    }
+
+    fn compare(&mut self, info: DeviceInfo, at: &mut At<'_>) {
+        let Some((before, is_current)) = self.info.replace((info.clone(), true)) else { return };
+        // A name such as "left" may stand for another sensor in each connection.
+        if !is_current && at.event.sensor.address().is_none() {
+            return;
+        }
+        let is_same_sensor =
+            info.serial_number == before.serial_number && info.product_code == before.product_code;
+        // Between connections, the firmware may have been updated.
+        let holds = if is_current { info == before } else { is_same_sensor };
+        at.check(&INFO_CONSTANT, holds, ALL, || {
+            ("device info differs from its earlier value", hex::encode(before.encode()))
+        });
+    }
+
+    /// Judges a device report, and gives it if it can be read.
+    pub(super) fn report(&mut self, bytes: &[u8], link: &Link, at: &mut At<'_>) -> Option<Report> {
+        let report = match Report::decode(bytes) {
+            Err(error) if !bytes.is_empty() => {
+                let is_unknown = error.kind == CodecErrorKind::Unknown;
+                at.refuse(if is_unknown { &REPORT_TYPE } else { &REPORT_BUTTON }, error);
+                return None;
+            }
+            report => report.ok(),
+        };
+        at.held(&REPORT_TYPE);
+        // The unused bytes are no loss, so a report that the MTU cut is nobody's fault.
+        let size = Characteristic::REPORT.size();
+        let is_whole = bytes.len() == size.min(link.room(at)) || bytes.len() == size;
+        at.check(&REPORT_SIZE, is_whole, ALL, || {
+            (format!("the size of a device report is {}", bytes.len()), "36 bytes")
+        });
+        if let Some(Report::Button { clicks, timestamp, .. }) = report {
             at.held(&REPORT_BUTTON);
             at.later(clicks > 1, "double and triple clicks");
+            // The first click has nothing to be compared with. Four bytes wrap after 49 days.
+            let before = self.last_click.replace(timestamp).unwrap_or(timestamp);
+            at.check(&BUTTON_ORDER, elapsed(before as u32, timestamp as u32) >= 0, 2..6, || {
+                (format!("a click at {timestamp} ms follows one at {before} ms"), "a later time")
+            });
         }
-        _ => {}
+        report
     }
-    at.held(&REPORT_TYPE);
-    at.check(&REPORT_SIZE, is_whole, ALL, || {
-        (format!("the size of a device report is {}", bytes.len()), "36 bytes")
-    });
-}
 
-pub(super) fn battery(bytes: &[u8], at: &mut At<'_>) {
-    let Some(Battery { level, charging }) = at.decoded(&BATTERY, Battery::decode(bytes)) else {
-        return;
-    };
-    let _ = at.check(&BATTERY, level <= 100, 0..1, || {
-        (format!("the battery level is {level}"), "0 to 100")
-    }) && at.check(&BATTERY, charging <= 1, 1..2, || {
-        (format!("the charging status is {charging}"), "0 or 1")
-    });
+    /// `hears` says that the host is subscribed to the battery.
+    pub(super) fn battery(&mut self, bytes: &[u8], hears: bool, at: &mut At<'_>) {
+        let before = self.battery.take();
+        let Some(battery) = at.decoded(&BATTERY, Battery::decode(bytes)) else { return };
+        let Battery { level, charging } = battery;
+        if level > 100 {
+            return at.broke(&BATTERY, 0..1, &format!("the battery level is {level}"), "0 to 100");
+        }
+        if charging > 1 {
+            return at.broke(
+                &BATTERY,
+                1..2,
+                &format!("the charging status is {charging}"),
+                "0 or 1",
+            );
+        }
+        self.battery = Some(Reading { battery, time: at.event.time, is_heard: hears });
+        let Some(Reading { battery: old, time, is_heard }) = before else { return };
+        if matches!(at.event.op, Op::Notify(..)) {
+            at.held(&BATTERY_CHANGE);
+        } else if is_heard && level.abs_diff(old.level) > 2 {
+            let message =
+                format!("the level went from {} to {level} without a notification", old.level);
+            return at.broke(&BATTERY_CHANGE, 0..1, &message, "one for each change");
+        }
+        // A charger may have come and gone between the two values, at about 2% a minute.
+        let most = i64::from(old.level) + 5 + at.since(time) / (20 * SECOND);
+        if charging == 0 && old.charging == 0 {
+            at.check(&BATTERY_TREND, i64::from(level) <= most, 0..1, || {
+                (
+                    format!("the level rose from {} to {level} without charging", old.level),
+                    "no such rise",
+                )
+            });
+        }
+    }
 }

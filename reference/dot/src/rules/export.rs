@@ -1,9 +1,11 @@
 //! Flash information, file information and the export of samples.
 
+use super::ack::Receipt;
 use super::at::{ALL, At, seconds};
+use super::stream::periods;
 use super::{Checked, payload};
 use crate::codec::{
-    BLOCK_BYTES, Command, FILE, FILE_UNIT, FileHeader, FlashBlock, Notification, Quantity, Sample,
+    BLOCK_BYTES, Command, FileHeader, FlashBlock, Notification, Quantity, RATES, Sample, elapsed,
 };
 use crate::decoder::{LATE, Layouts};
 use crate::documents::SPEC;
@@ -54,6 +56,10 @@ clauses! {
         text: "ExportDataStopped ends the export. Packets that were already queued may arrive for two more seconds.",
         why: "Further packets would be taken for part of the next file.",
         fix: "Empty the queue on StopExportData.";
+    TIMESTAMPS = "dot.export.timestamps", SPEC["5.2.4", "3.5"], Should Sensor Inferred Warning,
+        text: "From one export packet to the next, the timestamp rises by whole periods of an output rate.",
+        why: "Hosts work out the rate of a recording by it, and align sensors.",
+        fix: "Export the samples in the order in which they were taken.";
 }
 
 /// Where the data of an export packet starts.
@@ -86,6 +92,8 @@ pub(super) struct Export {
     /// The files listed so far by flash information that is arriving.
     listing: Option<usize>,
     awaits_header: bool,
+    /// Whether any flash information has come in this connection.
+    has_listed: bool,
     files: Option<usize>,
     may_run: bool,
     next: Option<u32>,
@@ -96,6 +104,8 @@ pub(super) struct Export {
     missing: Option<(u32, Place)>,
     is_stopping: bool,
     stopped: Option<i64>,
+    /// The number and timestamp of the last packet, if its layout was beyond doubt.
+    last_sample: Option<(u32, u32)>,
 }
 
 impl Export {
@@ -121,7 +131,10 @@ impl Export {
         self.owed.take_if(|(_, is_accepted)| !*is_accepted);
         match *command {
             Command::EraseFlash { .. } | Command::StartRecording { .. } => self.files = None,
-            Command::RequestFlashInfo {} => self.awaits_header = was_idle && hears == Some(true),
+            Command::RequestFlashInfo {} => {
+                self.awaits_header =
+                    (was_idle || is_whole && !self.has_listed) && hears == Some(true)
+            }
             Command::RequestFileInfo { file } => self.file(file, at),
             Command::SelectExportData { ref selection } => self.select(selection, was_idle, at),
             Command::RequestFileData { file } => {
@@ -139,6 +152,7 @@ impl Export {
                     self.rewind(0);
                 }
                 (self.may_run, self.is_stopping, self.stopped) = (true, false, None);
+                self.last_sample = None;
             }
             Command::Retransmission { number } => {
                 self.missing.take_if(|(first, _)| number <= *first);
@@ -192,13 +206,18 @@ impl Export {
         };
     }
 
-    pub(super) fn acknowledged(&mut self, echo: &[u8], is_success: bool) {
-        match (echo.first(), &mut self.selected) {
-            (Some(0x74), _) if !is_success => self.selected = Selected::Doubtful,
-            (Some(0x74), Selected::Sent { quantities, .. }) => {
+    pub(super) fn receipt(&mut self, receipt: &Receipt) {
+        let is_success = receipt.is_success();
+        match (&receipt.command, &mut self.selected) {
+            (Command::SelectExportData { .. }, _) if !is_success => {
+                self.selected = Selected::Doubtful
+            }
+            (Command::SelectExportData { .. }, Selected::Sent { quantities, .. }) => {
                 self.selected = Selected::Accepted(std::mem::take(quantities));
             }
-            (Some(0x75), _) => self.owed = self.owed.take().map(|(place, _)| (place, is_success)),
+            (Command::Retransmission { .. }, _) => {
+                self.owed = self.owed.take().map(|(place, _)| (place, is_success))
+            }
             _ => {}
         }
     }
@@ -227,7 +246,8 @@ impl Export {
             }
             Notification::ExportFileData { number, data } => {
                 self.packet(*number, at);
-                self.data(data, layouts, at);
+                let timestamp = self.data(data, layouts, at).and_then(|sample| sample.timestamp);
+                self.timestamp(*number, timestamp, at);
             }
             Notification::ExportFileDataInvalid { number, .. } => {
                 self.packet(*number, at);
@@ -236,12 +256,7 @@ impl Export {
             Notification::ExportFileDataDone {} => {
                 if let Some((place, true)) = self.owed.take() {
                     let message = "the export ends without the retransmission that was accepted";
-                    at.settle(
-                        &RETRANSMITS,
-                        false,
-                        place,
-                        (message, "the packets from that number"),
-                    );
+                    at.broke_earlier(&RETRANSMITS, place, message, "the packets from that number");
                 }
                 if self.next.is_some() {
                     at.held(&LOSS);
@@ -274,15 +289,14 @@ impl Export {
     }
 
     fn flash(&mut self, block: &FlashBlock, at: &mut At<'_>) {
+        self.has_listed = true;
         let is_first = std::mem::take(&mut self.awaits_header);
         let holds = match block {
             FlashBlock::Header(header) => {
                 self.listing = Some(0);
                 header.header_size == BLOCK_BYTES as u32
             }
-            FlashBlock::Indicator { indicator } => {
-                !is_first && indicator.iter().all(|&mark| mark == FILE || mark == FILE_UNIT)
-            }
+            FlashBlock::Indicator { .. } => !is_first && block.is_valid(),
         };
         self.listing =
             self.listing.filter(|_| holds).map(|files| files.saturating_add(block.files()));
@@ -321,26 +335,45 @@ impl Export {
         }
     }
 
-    fn data(&self, data: &[u8], layouts: &Layouts, at: &mut At<'_>) {
+    /// Judges the data of a packet, and gives its sample if the layout is beyond doubt.
+    fn data(&self, data: &[u8], layouts: &Layouts, at: &mut At<'_>) -> Option<Sample> {
         let likely = layouts.selection(data.len());
         let (clause, quantities) = match &self.selected {
-            Selected::Accepted(quantities) if self.requests > 0 => (&SIZE, Some(&quantities[..])),
-            Selected::Sent { alone: true, .. } | Selected::Used => (&SIZE, likely),
-            Selected::Default => (&DEFAULT, likely.or(Some(&Quantity::DEFAULT_EXPORT))),
-            _ => return,
+            Selected::Accepted(quantities) if self.requests > 0 => (&SIZE, &quantities[..]),
+            Selected::Sent { alone: true, .. } | Selected::Used => (&SIZE, likely?),
+            Selected::Default => (&DEFAULT, likely.unwrap_or(&Quantity::DEFAULT_EXPORT)),
+            _ => return None,
         };
-        let Some(quantities) = quantities else { return };
         let sample = Sample::decode_export(quantities, data).map_err(|mut error| {
             error.span = DATA..DATA + data.len();
             error
         });
+        let sample = at.decoded(clause, sample)?;
+        let is_sure =
+            matches!(self.selected, Selected::Accepted(_)) || layouts.has_one_selection(data.len());
         // Whether quantities follow the order of the request or of their ids is not published.
         let position =
             |quantity: &Quantity| Quantity::EXPORTS.iter().position(|(_, q)| q == quantity);
-        let is_sure =
-            matches!(self.selected, Selected::Accepted(_)) && quantities.is_sorted_by_key(position);
-        if let Some(sample) = at.decoded(clause, sample).filter(|_| is_sure) {
-            payload::values(&sample, quantities, DATA, at);
+        if !is_sure || !quantities.is_sorted_by_key(position) {
+            return None;
         }
+        payload::values(&sample, quantities, DATA, at);
+        Some(sample)
+    }
+
+    fn timestamp(&mut self, number: u32, timestamp: Option<u32>, at: &mut At<'_>) {
+        let last = std::mem::replace(&mut self.last_sample, timestamp.map(|time| (number, time)));
+        let (Some((last_number, last)), Some(timestamp)) = (last, timestamp) else { return };
+        if last_number.checked_add(1) != Some(number) {
+            return;
+        }
+        let step = elapsed(last, timestamp);
+        let suits = |rate| step > 0 && periods(step.unsigned_abs(), rate).is_some();
+        at.check(&TIMESTAMPS, RATES.into_iter().any(suits), DATA..DATA + 4, || {
+            (
+                format!("exported timestamp {timestamp} follows {last}"),
+                "one period later, such as 16667 µs",
+            )
+        });
     }
 }

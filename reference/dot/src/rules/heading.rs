@@ -1,6 +1,7 @@
 //! Heading reset.
 
 use super::at::{ALL, At};
+use super::gap::Gap;
 use crate::codec::{Heading, HeadingResult};
 use crate::documents::SPEC;
 use fitconform_core::clauses;
@@ -26,11 +27,21 @@ clauses! {
         text: "Orientation reset status is one byte: 1 for success or 0 for failure.",
         why: "Hosts learn from it whether the reset took.",
         fix: "Send one byte.";
+    KEPT = "dot.heading.kept", SPEC["3.6"], Must Sensor Stated Warning,
+        text: "Orientation reset control reads as 1 from a successful reset until a revert or a restart, and as 7 or 8 otherwise.",
+        why: "Hosts learn from it whether a revert is due.",
+        fix: "Keep the reset across measurements and connections.";
 }
 
-/// Whether the heading is known to be reset.
 #[derive(Debug, Default)]
-pub(super) struct Reset(Option<bool>);
+pub(super) struct Reset {
+    /// Whether the heading is reset, as far as the host can know.
+    is_reset: Option<bool>,
+    /// Whether the sensor has said so itself, and cannot have restarted since.
+    is_confirmed: bool,
+    /// Whether the next result is that of the write that set `is_reset`.
+    awaits_result: bool,
+}
 
 fn is_listed(heading: &Heading) -> bool {
     [Heading::RESET, Heading::REVERT, Heading::DEFAULT].contains(heading)
@@ -46,33 +57,66 @@ fn unlisted(heading: &Heading) -> (String, String) {
 }
 
 impl Reset {
+    /// A reset outlasts the connection, but not a restart.
+    pub(super) fn connect(&mut self, gap: Gap) {
+        self.awaits_result = false;
+        match gap {
+            Gap::Brief => {}
+            Gap::Short => self.is_confirmed = false,
+            Gap::Restart | Gap::Long => *self = Self::default(),
+        }
+    }
+
+    /// The sensor turns out to have restarted before this connection.
+    pub(super) fn restarted(&mut self) {
+        if !self.is_confirmed && !self.awaits_result {
+            *self = Self::default();
+        }
+    }
+
     pub(super) fn write(&mut self, bytes: &[u8], running: Option<bool>, at: &mut At<'_>) {
-        let was_reset = self.0.take();
+        // What a sensor makes of a faulty write is not published.
+        let before = std::mem::take(self);
         let Some(heading) = at.decoded(&VALUE, Heading::decode(bytes)) else { return };
-        if !at.check(&VALUE, is_listed(&heading), ALL, || unlisted(&heading))
-            || heading == Heading::DEFAULT
-            || running.is_some_and(|running| {
-                !at.check(&MEASURING, running, ALL, || {
-                    ("the heading is changed while no stream runs", "a start first")
-                })
-            })
-        {
+        if !at.check(&VALUE, is_listed(&heading), ALL, || unlisted(&heading)) {
             return;
         }
+        if heading == Heading::DEFAULT {
+            return;
+        }
+        match running {
+            Some(false) => {
+                let message = "the heading is changed while no stream runs";
+                return at.broke(&MEASURING, ALL, message, "a start first");
+            }
+            Some(true) => at.held(&MEASURING),
+            None => {}
+        }
         let resets = heading == Heading::RESET;
-        if let Some(was_reset) = was_reset.filter(|_| resets) {
+        if resets && let Some(was_reset) = before.is_reset {
             at.check(&REVERT_FIRST, !was_reset, ALL, || {
                 ("a reset heading is reset again", "a revert first")
             });
         }
-        self.0 = Some(resets);
+        *self = Self { is_reset: Some(resets), is_confirmed: false, awaits_result: true };
     }
 
     pub(super) fn read(&mut self, bytes: &[u8], at: &mut At<'_>) {
-        let heading = at.decoded(&STATE, Heading::decode(bytes));
-        let heading =
-            heading.filter(|value| at.check(&STATE, is_listed(value), ALL, || unlisted(value)));
-        self.0 = heading.map(|heading| heading == Heading::RESET);
+        let before = std::mem::take(self);
+        let Some(heading) = at.decoded(&STATE, Heading::decode(bytes)) else { return };
+        if !at.check(&STATE, is_listed(&heading), ALL, || unlisted(&heading)) {
+            return;
+        }
+        let is_reset = heading == Heading::RESET;
+        if let Some(was_reset) = before.is_reset.filter(|_| before.is_confirmed) {
+            at.check(&KEPT, is_reset == was_reset, ALL, || match was_reset {
+                true => ("a heading that was reset reads as not reset", "0100"),
+                false => ("a heading that was not reset reads as reset", "0700 or 0800"),
+            });
+        }
+        // Just after a write, the sensor may not have acted on it yet.
+        let is_confirmed = !before.awaits_result || before.is_reset == Some(is_reset);
+        *self = Self { is_reset: Some(is_reset), is_confirmed, awaits_result: false };
     }
 
     pub(super) fn result(&mut self, bytes: &[u8], at: &mut At<'_>) {
@@ -82,8 +126,11 @@ impl Reset {
                 (format!("the reset result is {result}"), "0 or 1")
             });
         }
-        if result != Some(1) {
-            self.0 = None;
+        // With no write before it, the result is an old one.
+        if !std::mem::take(&mut self.awaits_result) {
+            return;
         }
+        self.is_confirmed = result == Some(1);
+        self.is_reset = self.is_reset.filter(|_| self.is_confirmed);
     }
 }

@@ -3,7 +3,7 @@
 use super::at::{ALL, At};
 use crate::decoder::LATE;
 use crate::documents::SPEC;
-use crate::gatt::DEFAULT_MTU;
+use crate::gatt::{ATTRIBUTES, DEFAULT_MTU, table};
 use crate::{Characteristic, Op};
 use fitconform_core::clauses;
 use std::collections::BTreeMap;
@@ -29,6 +29,10 @@ clauses! {
         text: "A sensor notifies only while the host is subscribed.",
         why: "Bluetooth stacks drop other notifications. It can also mean that the trace omits subscriptions.",
         fix: "Test the configuration descriptor before sending, or log subscribe events.";
+    EXISTS = "dot.link.exists", SPEC["2", "3", "4", "5"], Should Host Stated Warning,
+        text: "A host uses only the characteristics that a sensor has.",
+        why: "The operation fails. A sensor has no standard Battery or Device Information service.",
+        fix: "Check the UUID. The battery level is on 3001, and the firmware version on 1001.";
 }
 
 #[derive(Debug, Default)]
@@ -44,7 +48,11 @@ pub(super) struct Link {
 pub(super) fn is_allowed(at: &mut At<'_>) -> bool {
     let op = &at.event.op;
     let Some(which) = op.characteristic() else { return true };
-    let Some(attribute) = which.attribute() else { return false };
+    let Some(attribute) = which.attribute() else {
+        unlisted(which, at);
+        return false;
+    };
+    at.held(&EXISTS);
     let name = attribute.name;
     let is_public = attribute.size > 0;
     if let Op::Notify(..) = op {
@@ -68,6 +76,20 @@ pub(super) fn is_allowed(at: &mut At<'_>) -> bool {
             let offered: Vec<_> = all.iter().filter(|(has, _)| *has).map(|(_, op)| *op).collect();
             (format!("{name} ({which}) does not allow {}", op.name()), offered.join(" or "))
         })
+}
+
+/// Judges the use of a characteristic that the specification does not list.
+fn unlisted(which: Characteristic, at: &mut At<'_>) {
+    // Bytes from the sensor show that it has the characteristic, as later firmware may.
+    let has_answered = matches!(&at.event.op, Op::Read(_, bytes) if !bytes.is_empty())
+        || matches!(at.event.op, Op::Notify(..));
+    // Some firmware has further services, whose contents are not published.
+    let is_listed_service =
+        ATTRIBUTES.iter().any(|row| row.characteristic.service() == which.service());
+    if is_listed_service && !has_answered && table::entry(which).is_none() {
+        let message = format!("the sensor has no characteristic {which} to {}", at.event.op.name());
+        at.broke(&EXISTS, ALL, &message, "one that discovery finds");
+    }
 }
 
 impl Link {

@@ -2,12 +2,16 @@
 
 use super::Checked;
 use super::at::{ALL, At, blame, seconds};
+use super::control::PERSISTENT;
+use super::gap::Gap;
 use super::link::Link;
 use crate::codec::{MeasurementControl, Mode};
 use crate::decoder::LATE;
 use crate::documents::SPEC;
-use crate::{Characteristic, Side};
+use crate::trace::SECOND;
+use crate::{Characteristic, Op, Side};
 use fitconform_core::{Place, clauses};
+use std::collections::BTreeSet;
 
 clauses! {
     CONTROL = "dot.measurement.control", SPEC["3.1"], Must Host Stated Error,
@@ -42,11 +46,36 @@ clauses! {
         text: "A stop ends the stream. Samples that were already queued may arrive for two more seconds.",
         why: "The stream drains the battery, and would be taken for part of the next one.",
         fix: "Stop sampling on action 0.";
+    FLOWS = "dot.measurement.flows", SPEC["3.1", "3.3"], Must Sensor Stated Note,
+        text: "A stream that was started sends samples until it is stopped. The checker allows a silence of 10 s.",
+        why: "The host gets no data. It can also mean that the logger leaves samples out.",
+        fix: "Start sampling on action 1.";
     LATE_DATA = "dot.measurement.late-data", SPEC["3.1"], Must Host Observed Warning,
         text: "A host copes with samples that arrive after it has written a stop.",
         why: "They were on their way, and a handler that has closed its file or changed its mode fails on them.",
         fix: "Keep the handler valid until the unsubscription is complete.",
         untestable: "Nothing that a host sends shows it. Run the client under `dot run --fault late-data`.";
+}
+
+/// How long a running stream may be silent. The lowest rate is 1 Hz.
+const SILENCE: i64 = 10 * SECOND;
+
+/// A stream that has surely started.
+#[derive(Debug)]
+struct Flow {
+    carrier: Characteristic,
+    /// Since when the host has waited for a sample; `None` while it is not subscribed.
+    waits_since: Option<i64>,
+}
+
+/// What measurement control has to read as.
+#[derive(Debug, Clone, Copy)]
+struct Expected {
+    is_started: bool,
+    /// The mode, if it has surely applied.
+    mode: Option<Mode>,
+    /// Whether this comes from a read, and not from a write.
+    was_read: bool,
 }
 
 /// A start whose subscription has yet to come.
@@ -61,8 +90,11 @@ struct Unheard {
 pub(super) struct Measurement {
     /// Whether a stream runs, as far as the host can know.
     pub(super) running: Option<bool>,
-    /// The last valid write, with its mode if that has surely applied.
-    written: Option<(bool, Option<Mode>)>,
+    expected: Option<Expected>,
+    /// The modes that the sensor may have stored, or none if that is not known. Whether a stop
+    /// stores its mode is not published.
+    stored_modes: BTreeSet<Mode>,
+    flow: Option<Flow>,
     stopped: Option<i64>,
     /// Whether data may have flowed up to the last stop.
     has_flowed: bool,
@@ -70,8 +102,28 @@ pub(super) struct Measurement {
 }
 
 impl Measurement {
-    pub(super) fn connect(&mut self, left_running: bool) {
-        self.running = (!left_running).then_some(false);
+    /// What is known at the start of the next connection.
+    pub(super) fn reconnect(&self, gap: Gap, has_synced: bool) -> Self {
+        // Whether a disconnection stops a stream is not published.
+        let is_stopped = self.running == Some(false) || self.running.is_none() && !self.has_flowed;
+        let stored_modes =
+            if gap == Gap::Long { BTreeSet::new() } else { self.stored_modes.clone() };
+        Self {
+            running: is_stopped.then_some(false),
+            has_flowed: !is_stopped,
+            // A synchronization is said to end in measurement mode.
+            stopped: self.stopped.filter(|_| gap == Gap::Brief && !has_synced),
+            stored_modes,
+            ..Self::default()
+        }
+    }
+
+    /// What a recording or a synchronization does to measurement control is not published.
+    pub(super) fn command(&mut self) {
+        self.flow = None;
+        if self.expected.take_if(|expected| expected.was_read).is_some() {
+            self.stopped = None;
+        }
     }
 
     /// Whether samples can still arrive.
@@ -90,7 +142,8 @@ impl Measurement {
     ) -> bool {
         let was_running = self.running.take();
         self.has_flowed = was_running != Some(false) || self.may_flow(at);
-        (self.written, self.stopped) = (None, None);
+        (self.expected, self.stopped, self.flow) = (None, None, None);
+        let mut stored_modes = std::mem::take(&mut self.stored_modes);
         let Some(control) = at.decoded(&CONTROL, MeasurementControl::decode(bytes)) else {
             return false;
         };
@@ -100,9 +153,14 @@ impl Measurement {
         }) {
             return false;
         }
+        if !stored_modes.is_empty() {
+            stored_modes.insert(mode);
+        }
         if action == 0 {
             self.never_heard(at);
-            (self.running, self.written) = (Some(false), Some((false, None)));
+            self.running = Some(false);
+            self.expected = Some(Expected { is_started: false, mode: None, was_read: false });
+            self.stored_modes = stored_modes;
             self.stopped = Some(at.event.time);
             return false;
         }
@@ -130,26 +188,75 @@ impl Measurement {
             None => {}
         }
         self.running = Some(true);
-        self.written =
-            (rate != Some(120)).then_some((true, (was_running == Some(false)).then_some(mode)));
+        // What a sensor does at 120 Hz, or with a second start, is not published.
+        if rate == Some(120) {
+            return true;
+        }
+        let mode = (was_running == Some(false)).then_some(mode);
+        self.expected = Some(Expected { is_started: true, mode, was_read: false });
+        self.stored_modes = mode.map_or(stored_modes, |mode| [mode].into());
+        let waits_since = (link.is_subscribed(carrier) == Some(true)).then_some(at.event.time);
+        self.flow = mode.map(|_| Flow { carrier, waits_since });
         true
     }
 
     pub(super) fn read(&mut self, bytes: &[u8], at: &mut At<'_>) {
         let Some(control) = at.decoded(&STATE, MeasurementControl::decode(bytes)) else { return };
         let MeasurementControl { kind, action, mode } = control;
-        let (is_started, written_mode) = self.written.unwrap_or((action == 1, None));
-        let expected = [1, is_started.into(), written_mode.unwrap_or(mode).0];
-        if at.check(&STATE, bytes == expected, ALL, || {
+        let is_started = self.expected.map_or(action == 1, |expected| expected.is_started);
+        let expected_mode = self.expected.and_then(|expected| expected.mode).unwrap_or(mode);
+        let expected = [1, is_started.into(), expected_mode.0];
+        if !at.check(&STATE, bytes == expected, ALL, || {
             let message =
                 format!("measurement control reads as type {kind}, action {action}, {mode}");
             (message, hex::encode(expected))
         }) {
-            self.running = Some(is_started);
+            return;
+        }
+        self.running = Some(is_started);
+        let mode_now = is_started.then_some(mode);
+        self.expected.get_or_insert(Expected { is_started, mode: mode_now, was_read: true });
+        self.stopped = (!is_started).then(|| self.stopped.unwrap_or(at.event.time));
+        let stored = std::mem::replace(&mut self.stored_modes, [mode].into());
+        if let Some(first) = stored.first() {
+            at.check(&PERSISTENT, stored.contains(&mode), 2..3, || {
+                (
+                    format!("measurement control reads as {mode}, which was not written"),
+                    first.to_string(),
+                )
+            });
+        }
+    }
+
+    /// Judges the silence before any event.
+    pub(super) fn expire(&mut self, at: &mut At<'_>) {
+        // A sample after a silence shows it as loss, and a lost link explains it.
+        match at.event.op {
+            Op::Notify(which, _) if which.is_payload() => return,
+            Op::Disconnect(by) if by != Some(Side::Host) => return,
+            _ => {}
+        }
+        let Some(Flow { carrier, waits_since: Some(since) }) = self.flow else { return };
+        if at.since(since) > SILENCE {
+            self.flow = None;
+            let message =
+                format!("a running stream sends nothing for {}", seconds(at.since(since)));
+            at.broke(&FLOWS, ALL, &message, format!("samples on {carrier}"));
+        }
+    }
+
+    pub(super) fn unsubscribe(&mut self, which: Characteristic) {
+        self.wait(which, None);
+    }
+
+    fn wait(&mut self, which: Characteristic, since: Option<i64>) {
+        if let Some(flow) = self.flow.as_mut().filter(|flow| flow.carrier == which) {
+            flow.waits_since = since;
         }
     }
 
     pub(super) fn subscribe(&mut self, which: Characteristic, at: &mut At<'_>) {
+        self.wait(which, Some(at.event.time));
         if let Some(Unheard { place, .. }) = self.unheard.take_if(|start| start.carrier == which) {
             at.held(&SUBSCRIBED);
             started_first(place, at.checked);
@@ -157,13 +264,17 @@ impl Measurement {
     }
 
     pub(super) fn data(&mut self, which: Characteristic, at: &mut At<'_>) {
+        if self.flow.is_some() {
+            at.held(&FLOWS);
+            self.wait(which, Some(at.event.time));
+        }
         // Data shows that there is a subscription, although the trace lacks it.
         self.unheard.take_if(|start| start.carrier == which);
         match self.stopped.map(|time| at.since(time)) {
             Some(delay) => {
                 at.check(&STOPS, delay <= LATE, ALL, || {
                     (
-                        format!("a sample arrives {} after the stop", seconds(delay)),
+                        format!("a sample arrives {} after the stream stopped", seconds(delay)),
                         "none after 2 s",
                     )
                 });
@@ -184,23 +295,18 @@ impl Measurement {
         }
     }
 
-    /// Returns whether the stream was left running, if that is known.
-    pub(super) fn end(self, checked: &mut Checked) -> Option<bool> {
-        if let Some(Unheard { place, .. }) = self.unheard {
+    /// At the end of a connection or of the trace.
+    pub(super) fn end(&mut self, checked: &mut Checked) {
+        if let Some(Unheard { place, .. }) = self.unheard.take() {
             started_first(place, checked);
         }
-        self.running.or(self.has_flowed.then_some(true))
     }
 
     fn never_heard(&mut self, at: &mut At<'_>) {
         if let Some(Unheard { carrier, place, .. }) = self.unheard.take() {
             let message = format!("a stream on {carrier} ran without a subscription to it");
-            at.settle(
-                &SUBSCRIBED,
-                false,
-                place,
-                (&message, &format!("subscribe {carrier} before the start")),
-            );
+            let expected = format!("subscribe {carrier} before the start");
+            at.broke_earlier(&SUBSCRIBED, place, &message, &expected);
         }
     }
 }

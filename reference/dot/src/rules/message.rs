@@ -1,12 +1,11 @@
-//! The framing of messages in both directions, and whether requests are answered.
+//! The framing of messages in both directions.
 
-use super::at::{ALL, At, seconds};
+use super::at::{ALL, At};
 use super::link::Link;
-use crate::codec::{CodecError, CodecErrorKind, Command, Frame, Layout, Notification, Value, mid};
+use crate::codec::{CodecError, CodecErrorKind, Command, Frame, Layout, Value, mid};
 use crate::documents::SPEC;
-use crate::trace::SECOND;
 use crate::{Characteristic, Op};
-use fitconform_core::{Clause, Place, clauses};
+use fitconform_core::{Clause, clauses};
 
 clauses! {
     LENGTH = "dot.message.length", SPEC["5.1"], Must Host Stated Error,
@@ -45,10 +44,6 @@ clauses! {
         text: "An acknowledge or notification has just the data that its id calls for.",
         why: "Hosts read fields at fixed offsets.",
         fix: "Send flash and file information in blocks of 128 bytes, and no data where none is listed.";
-    ANSWERED = "dot.reply.answered", SPEC["5.2.2", "5.3.2"], Must Sensor Stated Warning,
-        text: "A sensor follows a request that it accepted with its notification. The checker allows 10 s, and 10 minutes for an erase.",
-        why: "The host waits for it.",
-        fix: "End flash and file information with their Done messages, and confirm each stop.";
 }
 
 /// The clauses for the length, checksum, id and data of a message.
@@ -125,100 +120,5 @@ pub(super) fn listening(command: &Command, is_subscribed: Option<bool>, at: &mut
                 "subscribe 7003 first",
             )
         });
-    }
-}
-
-#[derive(Debug)]
-struct Request {
-    command: Command,
-    place: Place,
-    time: i64,
-    is_accepted: bool,
-}
-
-/// The request that awaits its notification.
-#[derive(Debug, Default)]
-pub(super) struct Replies(Option<Request>);
-
-/// Whether `notification` ends the wait after `command`; `None` if there is nothing to wait for.
-fn answers(command: &Command, notification: &Notification) -> Option<bool> {
-    use Notification::*;
-    let is_refusal = matches!(notification, FlashProcessBusy {} | InvalidFlashFormat {});
-    let is_answer = match command {
-        Command::EraseFlash { .. } => {
-            matches!(notification, EraseFlashDone {} | StoreFlashInfoDone {})
-        }
-        Command::StopRecording {} => matches!(notification, RecordingStopped {} | FlashFull {}),
-        Command::RequestRecordingTime {} => {
-            matches!(notification, RecordingTime { .. } | RecordingStopped {})
-        }
-        Command::RequestFlashInfo {} => matches!(notification, ExportFlashInfoDone {}),
-        Command::RequestFileInfo { .. } => {
-            matches!(notification, ExportFileInfoDone {} | NoRecordingFile {})
-        }
-        Command::RequestFileData { .. } => matches!(
-            notification,
-            ExportFileData { .. }
-                | ExportFileDataInvalid { .. }
-                | ExportFileDataDone {}
-                | NoRecordingFile {}
-        ),
-        Command::StopExportData {} => {
-            matches!(notification, ExportDataStopped {} | ExportFileDataDone {})
-        }
-        Command::StopSync {} => matches!(notification, StopSyncResult { .. }),
-        Command::GetSyncStatus {} => matches!(notification, SyncStatus { .. }),
-        _ => return None,
-    };
-    Some(is_answer || is_refusal)
-}
-
-impl Replies {
-    /// `is_fair` says that the host listens, and that the command is not known to be out of turn.
-    pub(super) fn ask(
-        &mut self,
-        command: &Command,
-        is_fair: bool,
-        is_synced: Option<bool>,
-        at: &At<'_>,
-    ) {
-        // Synchronization commands have no acknowledge that could refuse them.
-        let is_accepted = match command {
-            Command::GetSyncStatus {} => true,
-            Command::StopSync {} => is_synced == Some(true),
-            _ => false,
-        };
-        let has_answer = answers(command, &Notification::FlashProcessBusy {}).is_some();
-        self.0 = (is_fair && has_answer).then(|| Request {
-            command: command.clone(),
-            place: at.place(ALL),
-            time: at.event.time,
-            is_accepted,
-        });
-    }
-
-    pub(super) fn acknowledged(&mut self, is_success: bool) {
-        if let Some(request) = &mut self.0 {
-            request.is_accepted = is_success;
-        }
-    }
-
-    pub(super) fn hear(&mut self, notification: &Notification, at: &mut At<'_>) {
-        if self.0.take_if(|request| answers(&request.command, notification) == Some(true)).is_some()
-        {
-            at.held(&ANSWERED);
-        }
-    }
-
-    pub(super) fn expire(&mut self, at: &mut At<'_>) {
-        let is_overdue = |request: &mut Request| {
-            let is_erase = matches!(request.command, Command::EraseFlash { .. });
-            request.is_accepted && at.since(request.time) > if is_erase { 600 } else { 10 } * SECOND
-        };
-        if let Some(Request { command, place, time, .. }) = self.0.take_if(is_overdue) {
-            let message =
-                format!("{} has no answer after {}", command.name(), seconds(at.since(time)));
-            at.settle(&ANSWERED, false, place, (&message, "its notification"));
-        }
     }
 }

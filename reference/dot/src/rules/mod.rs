@@ -1,23 +1,32 @@
 //! The checker. Each file below it holds a group of clauses and the code that judges them.
 //!
 //! A rule accuses only on what the trace has shown. State is unknown until an event settles it,
-//! and becomes unknown again after a disconnection, a hole in the trace, or a faulty command,
-//! since what a sensor makes of one is not published.
+//! and becomes unknown again after a hole in the trace or a faulty command, since what a sensor
+//! makes of one is not published. [`gap`] decides how much outlasts a disconnection.
 
+mod ack;
 mod at;
+mod client;
 mod control;
 mod device;
 mod export;
+mod flash;
+mod gap;
+mod group;
 mod heading;
 mod link;
 mod measurement;
 mod message;
 mod parsing;
 mod payload;
+mod power;
+mod progress;
 mod recording;
+mod replies;
 mod session;
 mod stream;
 mod sync;
+mod tasks;
 
 pub(crate) use payload::is_plausible;
 
@@ -41,6 +50,10 @@ clauses! {
         text: "A trace holds each of its events whole.",
         why: "What a logger cut off cannot be judged, and what the checker knew before the cut is void.",
         fix: "Close the log before copying it. On Android, set the HCI snoop log to Enabled, not to a filtered mode.";
+    ORDERED = "dot.trace.ordered", TRACE["1"], Should Writer Stated Note,
+        text: "The events of a sensor are in the order of their times, and inside a connection.",
+        why: "The checker cannot follow the sensor's state across such a place, and starts anew.",
+        fix: "Log each connect event, use a clock that does not jump, and check each session on its own.";
 }
 
 /// Every DOT clause, for sensors and for hosts.
@@ -50,15 +63,23 @@ pub fn clauses() -> impl Iterator<Item = &'static Clause> {
         link::CLAUSES,
         device::CLAUSES,
         control::CLAUSES,
+        power::CLAUSES,
         measurement::CLAUSES,
         payload::CLAUSES,
         stream::CLAUSES,
         heading::CLAUSES,
         message::CLAUSES,
+        replies::CLAUSES,
+        ack::CLAUSES,
         recording::CLAUSES,
+        tasks::CLAUSES,
+        progress::CLAUSES,
         export::CLAUSES,
+        flash::CLAUSES,
         sync::CLAUSES,
+        group::CLAUSES,
         parsing::CLAUSES,
+        client::CLAUSES,
     ];
     groups.into_iter().flatten().copied()
 }
@@ -120,6 +141,7 @@ pub struct Checker {
     /// Each sensor's session, and how many holes the trace had at its last event.
     sessions: BTreeMap<SensorId, (Session, u64)>,
     holes: u64,
+    group: group::Group,
 }
 
 impl Checker {
@@ -130,14 +152,16 @@ impl Checker {
     /// If the trace has more than [`SENSORS`](crate::limits::SENSORS) sensors.
     pub fn event(&mut self, event: &Event, origin: Origin) -> io::Result<()> {
         self.checked.events += 1;
-        let root_is_reversed = sync::root_is_reversed(event, |id| self.sessions.contains_key(id));
+        let root_is_reversed = group::root_is_reversed(event, |id| self.sessions.contains_key(id));
         let (session, holes) = entry(&mut self.sessions, &event.sensor)?;
         if std::mem::replace(holes, self.holes) != self.holes {
             session.forget(&mut self.checked);
+            self.group = group::Group::default();
         }
         let mut at = At { event, origin, checked: &mut self.checked };
         session.event(&mut at);
-        sync::root(root_is_reversed, &mut at);
+        group::root(root_is_reversed, &mut at);
+        self.group.event(session.sync_round(), &mut at);
         Ok(())
     }
 
@@ -153,6 +177,7 @@ impl Checker {
     /// Ends the trace. Nobody is blamed for what might have come next.
     pub fn finish(mut self) -> Checked {
         self.checked.sensors = self.sessions.len() as u64;
+        self.group.end_round(&mut self.checked);
         for (mut session, holes) in self.sessions.into_values() {
             if holes == self.holes {
                 session.end(&mut self.checked);
@@ -197,5 +222,6 @@ pub fn check(source: impl Read) -> io::Result<Checked> {
     }
     checked.findings.exercise(&READABLE);
     checked.findings.exercise(&COMPLETE);
+    checked.findings.exercise(&ORDERED);
     Ok(checked)
 }

@@ -3,7 +3,7 @@
 use super::at::{ALL, At};
 use super::link::Link;
 use crate::Characteristic;
-use crate::codec::{Mode, Quantity, Sample};
+use crate::codec::{Mode, Quantity, Sample, Status};
 use crate::decoder::Layouts;
 use crate::documents::SPEC;
 use fitconform_core::{Clause, clauses};
@@ -33,6 +33,14 @@ clauses! {
         text: "No Euler angle is beyond a full turn.",
         why: "Such a value suggests another layout or byte order.",
         fix: "Send degrees, as little-endian floats.";
+    RANGE = "dot.payload.range", SPEC["3.5"], Should Sensor Inferred Warning,
+        text: "No acceleration or angular velocity is beyond twice the sensor's range of 16 g and 2000°/s.",
+        why: "Such a value suggests another layout, unit or byte order.",
+        fix: "Send m/s² and degrees a second, as little-endian floats.";
+    STATUS = "dot.payload.status", SPEC["3.5.1"], Should Sensor Stated Note,
+        text: "The status has no bits above MagIsNew.",
+        why: "They have no meaning, and suggest another byte order. The vendor's CSV files have the flags shifted.",
+        fix: "Send the ten listed bits as a little-endian uint16.";
 }
 
 /// Judges a measurement, and gives its sample if the layout is beyond doubt.
@@ -81,6 +89,11 @@ pub(super) fn values(sample: &Sample, quantities: &[Quantity], mut offset: usize
     for &quantity in quantities {
         let span = offset..offset + quantity.size();
         offset = span.end;
+        if let (Quantity::Status, Some(Status { bits })) = (quantity, sample.status) {
+            at.check(&STATUS, bits < Status::MAG_IS_NEW << 1, span.clone(), || {
+                (format!("the status is {bits:#06x}"), "at most 0x03ff")
+            });
+        }
         let Some(floats) = floats(sample, quantity) else { continue };
         let message = || format!("{quantity:?} is {floats:?}");
         if at.check(&FINITE, is_finite(floats), span.clone(), || (message(), "finite numbers"))
@@ -113,6 +126,12 @@ fn meaning(quantity: Quantity, floats: &[f32]) -> Option<(&'static Clause, bool,
         }
         Quantity::Euler => {
             Some((&EULER, floats.iter().all(|angle| angle.abs() <= 360.0), "-360 to 360 degrees"))
+        }
+        Quantity::Acceleration | Quantity::FreeAcceleration => {
+            Some((&RANGE, floats.iter().all(|part| part.abs() <= 320.0), "at most 16 g"))
+        }
+        Quantity::AngularVelocity => {
+            Some((&RANGE, floats.iter().all(|part| part.abs() <= 4000.0), "at most 2000°/s"))
         }
         _ => None,
     }

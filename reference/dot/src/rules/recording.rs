@@ -1,11 +1,12 @@
-//! The recorder's states, and the acknowledges of its commands.
+//! The recorder's state as the host knows it, and which commands are valid in it.
 
-use super::at::{ALL, At};
-use crate::Side;
-use crate::codec::{Command, Frame, Notification, UNTIMED, mid, result};
+use super::ack::Receipt;
+use super::at::At;
+use super::gap::Gap;
+use crate::codec::{Command, Notification, UNTIMED, result};
 use crate::documents::SPEC;
 use crate::trace::SECOND;
-use fitconform_core::{Place, clauses};
+use fitconform_core::clauses;
 
 clauses! {
     IDLE = "dot.recording.idle", SPEC["5.2.2"], Must Host Stated Error,
@@ -20,18 +21,6 @@ clauses! {
         text: "The timer of a first-generation sensor is at most 5280 seconds, or 0xFFFF for none.",
         why: "Its flash holds no more, so the recording ends early.",
         fix: "Give the time in seconds, as a little-endian uint16.";
-    ACK_READ = "dot.ack.read", SPEC["5.2.1", "5.2.5"], Should Host Stated Warning,
-        text: "A host reads the acknowledge of GetState, StartRecording and StopRecording before its next command.",
-        why: "The next acknowledge overwrites it, so a recording that never started goes unnoticed.",
-        fix: "Read 7002 right after the write.";
-    ACK_ECHO = "dot.ack.echo", SPEC["5.2.3"], Must Sensor Stated Error,
-        text: "A recording acknowledge repeats the id and data of the last command.",
-        why: "Hosts match the two by it.",
-        fix: "Put the result first, and the command's data bytes after it.";
-    ACK_RESULT = "dot.ack.result", SPEC["5.2.3"], Must Sensor Stated Error,
-        text: "The result of a recording acknowledge is a listed one, and that of GetState is a state.",
-        why: "Hosts act on the result.",
-        fix: "Answer GetState with 0x06, 0x30, 0x40, 0x50, 0x60 or 0x70.";
     TIME = "dot.recording.time", SPEC["5.2.4"], Must Sensor Stated Error,
         text: "RecordingTime has no more time left than its total, or 0xFFFF for both.",
         why: "Hosts show progress by it.",
@@ -58,11 +47,8 @@ enum State {
 pub(super) struct Recorder {
     /// The state that the host has reason to believe in, and until when.
     state: Option<(State, i64)>,
-    /// The id and data of the last command, if it was a well-formed recording command.
-    last: Option<Vec<u8>>,
-    /// Whether nothing has come since that command that is newer than its acknowledge.
+    /// Whether nothing has come since the last command that is newer than its acknowledge.
     is_ack_fresh: bool,
-    unread: Option<(&'static str, Place)>,
     /// Whether the notification of a stop has yet to come. It may cross the next start.
     is_stop_owed: bool,
 }
@@ -74,6 +60,12 @@ impl Recorder {
 
     pub(super) fn is_idle(&self) -> bool {
         matches!(self.state, Some((State::Idle, _)))
+    }
+
+    /// A recording outlasts the connection, but it may have ended unheard.
+    pub(super) fn reconnect(&self, gap: Gap) -> Self {
+        let is_kept = |&(state, _): &(State, i64)| gap == Gap::Brief && state == State::Recording;
+        Self { state: self.state.filter(is_kept), ..Self::default() }
     }
 
     pub(super) fn is_recording(&self, at: &At<'_>) -> bool {
@@ -94,20 +86,13 @@ impl Recorder {
     pub(super) fn command(
         &mut self,
         command: &Command,
-        bytes: &[u8],
         hears: Option<bool>,
         is_v1: bool,
         at: &mut At<'_>,
     ) -> bool {
         use Command::*;
-        self.overwrite_ack(at);
-        let frame = Frame::decode(bytes).ok().filter(|frame| frame.mid == mid::RECORDING);
-        self.last = frame.map(|frame| [&[frame.id], frame.rest].concat());
         self.is_ack_fresh = true;
         self.is_stop_owed |= matches!(command, StopRecording {} | StopExportData {});
-        if let GetState {} | StartRecording { .. } | StopRecording {} = command {
-            self.unread = Some((command.name(), at.place(ALL)));
-        }
         let (clause, needed) = match command {
             GetState {} | StartSync { .. } | StopSync {} | GetSyncStatus {} => return true,
             StopRecording {} | RequestRecordingTime {} => (&ACTIVE, State::Recording),
@@ -148,58 +133,17 @@ impl Recorder {
         true
     }
 
-    pub(super) fn ack_is_read(&mut self, at: &mut At<'_>) {
-        if self.unread.take().is_some() {
-            at.held(&ACK_READ);
-        }
+    /// The acknowledge that the host read was of no use to it.
+    pub(super) fn doubt(&mut self) {
+        self.state = None;
     }
 
-    pub(super) fn disconnect(&mut self, by: Option<Side>, at: &mut At<'_>) {
-        if by == Some(Side::Host) {
-            self.overwrite_ack(at);
-        }
-    }
-
-    fn overwrite_ack(&mut self, at: &mut At<'_>) {
-        if let Some((name, place)) = self.unread.take() {
-            let message = format!("the acknowledge of {name} is never read");
-            at.settle(&ACK_READ, false, place, (&message, "read 7002 right after the write"));
-        }
-    }
-
-    /// Returns whether the last command succeeded, if this is its acknowledge.
-    pub(super) fn ack(
-        &mut self,
-        outcome: u8,
-        echo: &[u8],
-        hears: bool,
-        at: &mut At<'_>,
-    ) -> Option<bool> {
+    pub(super) fn receipt(&mut self, receipt: &Receipt, hears: bool, at: &At<'_>) {
         use result::*;
-        self.unread = None;
-        let is_state = matches!(
-            outcome,
-            IDLE | ERASING | RECORDING | EXPORTING_FLASH_INFO | EXPORTING_FILE_INFO | EXPORTING
-        );
-        let asks_state = echo == [0x02];
-        let is_listed =
-            is_state || outcome == BUSY || outcome == INVALID || outcome == SUCCESS && !asks_state;
-        at.check(&ACK_RESULT, is_listed, 3..4, || {
-            let expected = if asks_state { "a state" } else { "00, 02, 03 or a state" };
-            (format!("an acknowledge has result {outcome:02x}"), expected)
-        });
-        let last = self.last.as_deref()?;
-        // An acknowledge has no room for the end of the longest commands.
-        let last = &last[..last.len().min(Frame::MOST_DATA - 2)];
-        if !at.check(&ACK_ECHO, echo == last, 4..4 + echo.len(), || {
-            (format!("an acknowledge repeats {:?}", hex::encode(echo)), hex::encode(last))
-        }) {
-            self.state = None;
-            return None;
-        }
+        let asks_state = receipt.command == Command::GetState {};
         let until = if hears { i64::MAX } else { at.after(SECOND) };
         let is_fresh = std::mem::take(&mut self.is_ack_fresh);
-        self.state = match outcome {
+        self.state = match receipt.result {
             IDLE if is_fresh && asks_state => Some((State::Idle, i64::MAX)),
             ERASING if is_fresh && asks_state => Some((State::Erasing, until)),
             EXPORTING if is_fresh && asks_state => Some((State::Exporting, until)),
@@ -212,7 +156,6 @@ impl Recorder {
             _ if asks_state && !is_fresh => self.state,
             _ => None,
         };
-        Some(outcome == SUCCESS)
     }
 
     pub(super) fn notification(&mut self, notification: &Notification, at: &mut At<'_>) {

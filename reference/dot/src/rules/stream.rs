@@ -2,6 +2,7 @@
 
 use super::Checked;
 use super::at::{ALL, At};
+use super::control::Promise;
 use crate::codec::{RATES, Sample, Status, elapsed, period};
 use crate::decoder::LATE;
 use crate::documents::SPEC;
@@ -52,6 +53,8 @@ impl Run {
 pub(super) struct Stream {
     /// The rate that the sensor has confirmed.
     confirmed: Option<u16>,
+    /// The rate that the stream should have, although the sensor has not confirmed it.
+    promised: Option<(u16, Promise)>,
     /// Whether the host asked for 120 Hz, the outcome of which is not published.
     is_too_fast: bool,
     /// Until when samples of two streams or two clocks may be mixed.
@@ -60,7 +63,7 @@ pub(super) struct Stream {
 }
 
 /// The number of whole periods in `step`, if it is close to one.
-fn periods(step: u32, rate: u16) -> Option<u32> {
+pub(super) fn periods(step: u32, rate: u16) -> Option<u32> {
     let period = period(rate);
     let whole = (step + period / 2) / period;
     (whole > 0 && step.abs_diff(whole * period) <= period / 100 + step / 10_000).then_some(whole)
@@ -68,11 +71,17 @@ fn periods(step: u32, rate: u16) -> Option<u32> {
 
 impl Stream {
     pub(super) fn expect(&mut self, rate: Option<u16>) {
-        self.confirmed = rate;
+        (self.confirmed, self.promised) = (rate, None);
     }
 
-    pub(super) fn start(&mut self, rate: Option<u16>, checked: &mut Checked) {
+    pub(super) fn start(
+        &mut self,
+        rate: Option<u16>,
+        promised: Option<(u16, Promise)>,
+        checked: &mut Checked,
+    ) {
         self.close(checked);
+        self.promised = promised.filter(|_| rate != Some(120));
         self.is_too_fast = rate == Some(120);
     }
 
@@ -115,6 +124,18 @@ impl Stream {
         {
             // Which of the two timestamps is wrong is not known, so neither is built on.
             return self.close(at.checked);
+        }
+        // A slower rate looks like loss at first, so it takes a few steps to tell.
+        let is_clear = |&mut (rate, _): &mut (u16, Promise)| run.steps >= 5 || run.rate() >= rate;
+        if let Some((rate, promise)) = self.promised.take_if(is_clear) {
+            at.check(promise.clause, run.rate() == rate, 0..4, || {
+                let message = format!(
+                    "samples come at {} Hz: the output rate {}",
+                    run.rate(),
+                    promise.failure
+                );
+                (message, format!("{rate} Hz"))
+            });
         }
         if let Some(status) = sample.and_then(|sample| sample.status).filter(|_| run.rate() == 60) {
             at.check(&MAG_IS_NEW, status.bits & Status::MAG_IS_NEW != 0, ALL, || {

@@ -1,10 +1,11 @@
 //! Synchronization, which spans two connections.
 
 use super::at::{ALL, At, seconds};
-use crate::codec::{Command, Notification, result};
+use super::gap::Gap;
+use crate::Op;
+use crate::codec::{Command, Frame, Notification, result};
 use crate::documents::SPEC;
 use crate::trace::SECOND;
-use crate::{Characteristic, Event, Op, SensorId};
 use fitconform_core::{Place, clauses};
 
 clauses! {
@@ -16,12 +17,8 @@ clauses! {
         text: "A host asks for the sync status before StartSync.",
         why: "A sensor stays synced between connections, and may still be from an earlier session.",
         fix: "Send GetSyncStatus, and wait for its notification.";
-    ROOT = "dot.sync.root", SPEC["5.3.2", "1.3"], Must Host Stated Error,
-        text: "StartSync gives the root's address least significant byte first.",
-        why: "The sensors would listen for a root that does not exist.",
-        fix: "Send the bytes in the opposite order to the printed address.";
     DISCONNECT = "dot.sync.disconnect", SPEC["5.3.5"], Must Host Stated Error,
-        text: "A host disconnects after StartSync, within the 12 seconds that synchronizing takes.",
+        text: "A host disconnects after StartSync, before it measures or records, and within the 12 seconds that synchronizing takes.",
         why: "A connected sensor cannot listen to the root.",
         fix: "Disconnect from each sensor as soon as its write completes.";
     WAIT = "dot.sync.wait", SPEC["5.3.5"], Should Host Stated Warning,
@@ -44,18 +41,21 @@ clauses! {
         text: "SyncStatus is 0x04 or 0x09, and 0x09 after a successful stop. StopSyncResult is 0 or 1.",
         why: "Hosts decide by them whether they may start a synchronization.",
         fix: "Send 0x04 only while synced.";
-    TIME_BASE = "dot.sync.time-base", SPEC["5.3"], Must Sensor Stated Warning,
-        text: "Synced sensors stamp their samples by one clock.",
-        why: "It is what synchronization is for.",
-        fix: "Take the root's clock.",
-        untestable: "A trace has arrival times only, and the delay of a radio link has no bound.";
+    ECHO = "dot.sync.echo", SPEC["5.3.3"], Must Sensor Stated Warning,
+        text: "A synchronization acknowledge repeats its command, or nothing as in the specification's example.",
+        why: "Hosts that match the two take it for the answer to something else.",
+        fix: "Put 01 and the root's address after the result.";
+    KEPT = "dot.sync.kept", SPEC["5.3.4", "5.3.3"], Must Sensor Stated Warning,
+        text: "SyncStatus agrees with the last status or result, until a command changes it or the sensor restarts.",
+        why: "Hosts decide by it whether timestamps can be compared.",
+        fix: "Give 0x04 from a successful synchronization until StopSync, and 0x09 otherwise.";
 }
 
-const SYNCING: i64 = 12 * SECOND;
+pub(super) const SYNCING: i64 = 12 * SECOND;
 
 #[derive(Debug, Default)]
 pub(super) struct Sync {
-    /// What this connection has shown.
+    /// What the host has reason to believe.
     pub(super) is_synced: Option<bool>,
     /// Whether the host has looked into the status on this connection.
     has_asked: bool,
@@ -66,38 +66,51 @@ pub(super) struct Sync {
     /// When the last StartSync was sent, until the next connection.
     started: Option<i64>,
     is_result_due: bool,
-}
-
-/// For a StartSync: whether its root is a sensor of the trace with its bytes reversed, if the
-/// root is a sensor of the trace at all.
-pub(super) fn root_is_reversed(
-    event: &Event,
-    is_known: impl Fn(&SensorId) -> bool,
-) -> Option<bool> {
-    let Op::Write(Characteristic::COMMAND, bytes) = &event.op else { return None };
-    let Ok(Command::StartSync { root }) = Command::decode(bytes) else { return None };
-    let is_known = |address: crate::Address| {
-        let id = address.into();
-        id == event.sensor || is_known(&id) || address.is_vendors()
-    };
-    if is_known(root) { Some(false) } else { is_known(root.reversed()).then_some(true) }
-}
-
-pub(super) fn root(is_reversed: Option<bool>, at: &mut At<'_>) {
-    if let Some(is_reversed) = is_reversed {
-        at.check(&ROOT, !is_reversed, 3..9, || {
-            ("the root's address is sent in its printed order", "its bytes the other way round")
-        });
-    }
+    /// Whether the sensor has said that it is synced, with no command since that could change it.
+    said: Option<bool>,
+    /// Whether the status may be about to change, by a StopSync or a synchronization that runs.
+    is_changing: bool,
+    /// Whether the sensor said that it was not synced before the last StartSync.
+    was_unsynced: bool,
+    /// The id and data of the last StartSync and of any later commands, if the trace shows them.
+    echoes: Vec<Vec<u8>>,
+    /// When the StartSync was sent whose success this connection has shown.
+    round: Option<i64>,
+    last_start: Option<i64>,
 }
 
 impl Sync {
+    /// After a command whose effect is not known.
     pub(super) fn forget(&mut self) {
-        (self.is_synced, self.has_stopped) = (None, false);
+        self.doubt_status();
+        self.echoes.clear();
     }
 
-    pub(super) fn connect(&mut self, at: &mut At<'_>) {
-        self.disconnect();
+    pub(super) fn doubt_status(&mut self) {
+        (self.is_synced, self.said, self.round, self.has_stopped) = (None, None, None, false);
+    }
+
+    /// Whether the last connection ended in a StartSync, or this one has one.
+    pub(super) fn has_started(&self) -> bool {
+        self.started.is_some()
+    }
+
+    /// When the synchronization began whose clock the sensor has.
+    pub(super) fn round(&self) -> Option<i64> {
+        self.round
+    }
+
+    /// A sensor stays synced between connections, unless it restarts.
+    pub(super) fn connect(&mut self, gap: Gap, at: &mut At<'_>) {
+        // A synchronization that the host cut short may still end either way.
+        if gap != Gap::Brief || self.leaving.is_some() {
+            self.doubt_status();
+        }
+        if gap == Gap::Long {
+            self.echoes.clear();
+        }
+        (self.leaving, self.is_changing, self.is_result_due) = (None, false, false);
+        self.has_asked = self.is_synced.is_some();
         if let Some(delay) = self.started.take().map(|time| at.since(time)) {
             self.is_result_due = at.check(&WAIT, delay >= SYNCING, ALL, || {
                 (format!("the host reconnects {} after StartSync", seconds(delay)), "14 s")
@@ -111,18 +124,28 @@ impl Sync {
         let is_over = |(time, _): &mut (i64, Place)| is_end || at.since(*time) > SYNCING;
         if let Some((time, place)) = self.leaving.take_if(is_over) {
             let delay = at.since(time);
+            if delay <= SYNCING {
+                return at.held(&DISCONNECT);
+            }
             let message = format!("the host is still connected {} after StartSync", seconds(delay));
-            at.settle(&DISCONNECT, delay <= SYNCING, place, (&message, "a disconnection at once"));
-            self.started = self.started.filter(|_| delay <= SYNCING);
+            self.stayed(place, &message, at);
         }
     }
 
-    pub(super) fn disconnect(&mut self) {
-        *self = Self { started: self.started, ..Self::default() };
+    fn stayed(&mut self, place: Place, message: &str, at: &mut At<'_>) {
+        at.broke_earlier(&DISCONNECT, place, message, "a disconnection at once");
+        // The next connection is no early return from this synchronization, whose end is unknown.
+        (self.started, self.is_changing) = (None, true);
     }
 
     /// The host is about to rely on the sensor's clock.
     pub(super) fn use_clock(&mut self, at: &mut At<'_>) {
+        if let Some((time, place)) = self.leaving.take() {
+            let delay = seconds(at.since(time));
+            let message =
+                format!("the host stays connected, and starts to measure {delay} after StartSync");
+            self.stayed(place, &message, at);
+        }
         if std::mem::take(&mut self.is_result_due) {
             at.check(&RESULT_READ, false, ALL, || {
                 ("the result of the synchronization was never read", "read 7002 after reconnecting")
@@ -168,17 +191,28 @@ impl Sync {
     }
 
     /// Follows a command, once every rule has seen the state before it.
-    pub(super) fn sent(&mut self, command: &Command) {
+    pub(super) fn sent(&mut self, command: &Command, bytes: &[u8], at: &At<'_>) {
         match command {
-            Command::StartSync { .. } => self.forget(),
-            Command::StopSync {} => self.is_synced = None,
+            Command::StartSync { .. } => {
+                self.was_unsynced = self.said == Some(false);
+                self.last_start = Some(at.event.time);
+                self.forget();
+            }
+            Command::StopSync {} => {
+                (self.is_synced, self.said, self.round, self.is_changing) =
+                    (None, None, None, true);
+            }
             Command::GetSyncStatus {} => {}
             _ => return,
         }
         (self.has_asked, self.is_result_due) = (true, false);
+        // Only StartSync is known to be acknowledged, so the list starts with one.
+        let is_listed = matches!(command, Command::StartSync { .. }) || !self.echoes.is_empty();
+        let echo = Frame::decode(bytes).map(|frame| [&[frame.id], frame.rest].concat());
+        self.echoes.extend(echo.ok().filter(|echo| is_listed && !self.echoes.contains(echo)));
     }
 
-    pub(super) fn ack(&mut self, outcome: u8, at: &mut At<'_>) {
+    pub(super) fn ack(&mut self, outcome: u8, echo: &[u8], at: &mut At<'_>) {
         use result::*;
         let is_listed =
             matches!(outcome, SUCCESS | TOO_FEW_SAMPLES | SKEW_TOO_LARGE | START_TIMING | UNSYNCED);
@@ -188,9 +222,24 @@ impl Sync {
                 "00, 05, 07, 08 or 09",
             )
         });
-        if std::mem::take(&mut self.is_result_due) {
-            at.held(&RESULT_READ);
-            (self.is_synced, self.has_asked) = ((outcome == SUCCESS).then_some(true), true);
+        // Just after StartSync, 7002 can still hold an earlier answer.
+        if let Some(start) = self.echoes.first().filter(|_| self.leaving.is_none()) {
+            let holds = self.echoes.iter().any(|sent| sent.starts_with(echo));
+            at.check(&ECHO, holds, 4..4 + echo.len(), || {
+                let message =
+                    format!("a synchronization acknowledge repeats {}", hex::encode(echo));
+                (message, format!("{}, or nothing", hex::encode(start)))
+            });
+        }
+        if !std::mem::take(&mut self.is_result_due) {
+            return;
+        }
+        at.held(&RESULT_READ);
+        self.has_asked = true;
+        if outcome == SUCCESS {
+            (self.is_synced, self.said, self.round) = (Some(true), Some(true), self.last_start);
+        } else if is_listed && outcome != UNSYNCED && self.was_unsynced {
+            self.said = Some(false);
         }
     }
 
@@ -202,6 +251,7 @@ impl Sync {
                 });
                 self.has_stopped = result == result::SUCCESS && self.leaving.is_none();
                 self.is_synced = self.has_stopped.then_some(false);
+                (self.said, self.is_changing) = (self.is_synced, false);
             }
             Notification::SyncStatus { status } => {
                 let is_synced = status == result::SYNCED;
@@ -210,7 +260,15 @@ impl Sync {
                     let expected = if self.has_stopped { "09, after the stop" } else { "04 or 09" };
                     (format!("SyncStatus is {status:02x}"), expected)
                 });
-                self.is_synced = (holds && self.leaving.is_none()).then_some(is_synced);
+                if let Some(said) = self.said.filter(|_| holds) {
+                    at.check(&KEPT, is_synced == said, 3..4, || match said {
+                        true => ("a synced sensor says that it is not synced", "04"),
+                        false => ("a sensor that was not synced says that it is", "09"),
+                    });
+                }
+                let is_settled = self.leaving.is_none() && !self.is_changing;
+                self.is_synced = (holds && is_settled).then_some(is_synced);
+                self.said = self.is_synced;
             }
             _ => {}
         }

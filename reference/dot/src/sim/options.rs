@@ -1,8 +1,10 @@
 //! What a simulation is made of.
 
 use super::{Motion, Pattern, named};
-use crate::gatt;
+use crate::codec::DeviceControl;
 use crate::limits::{ADVERTISED_NAME_BYTES, SIMULATED_SENSORS};
+use crate::{Address, gatt};
+use fitconform_core::text::count;
 
 named! {
     /// Something that goes wrong in real use. When it strikes follows from the seed.
@@ -51,6 +53,12 @@ pub struct Options {
     pub sensors: usize,
     /// The name that they advertise, and their first tag.
     pub name: String,
+    /// The addresses of the first sensors, in place of those that count up.
+    pub addresses: Vec<Address>,
+    /// The names of the first sensors, in place of [`Self::name`].
+    pub names: Vec<String>,
+    /// The tags of the first sensors, in place of their names.
+    pub tags: Vec<String>,
     /// The source of every choice.
     pub seed: u64,
     /// How they move: the first sensor by the first motion and so on, around again if need be.
@@ -76,6 +84,9 @@ impl Default for Options {
         Self {
             sensors: 1,
             name: gatt::NAME.to_owned(),
+            addresses: Vec::new(),
+            names: Vec::new(),
+            tags: Vec::new(),
             seed: 0,
             motions: vec![Motion::Pattern(Pattern::Walk)],
             faults: Vec::new(),
@@ -92,15 +103,35 @@ impl Default for Options {
 impl Options {
     pub(super) fn validate(&self) -> Result<(), SimError> {
         let Self { sensors, battery, recordings, .. } = *self;
-        let name = self.name.len();
         require((1..=SIMULATED_SENSORS).contains(&sensors), || {
             format!("there are {sensors} sensors; expected 1 to {SIMULATED_SENSORS}")
         })?;
-        require((1..=ADVERTISED_NAME_BYTES).contains(&name), || {
-            format!(
-                "the name has {name} bytes; an advertisement holds 1 to {ADVERTISED_NAME_BYTES}"
-            )
-        })?;
+        for name in self.names.iter().chain([&self.name]).map(String::len) {
+            require((1..=ADVERTISED_NAME_BYTES).contains(&name), || {
+                format!(
+                    "the name has {name} bytes; an advertisement holds 1 to {ADVERTISED_NAME_BYTES}"
+                )
+            })?;
+        }
+        for tag in &self.tags {
+            require((1..=DeviceControl::TAG_BYTES).contains(&tag.len()), || {
+                format!("the tag {tag:?} has {} bytes; expected 1 to 16", tag.len())
+            })?;
+        }
+        for (what, given) in [
+            ("addresses", self.addresses.len()),
+            ("names", self.names.len()),
+            ("tags", self.tags.len()),
+        ] {
+            require(given <= sensors, || {
+                format!("there are {given} {what} for {}", count(sensors, "sensor"))
+            })?;
+        }
+        for (index, address) in self.addresses.iter().enumerate() {
+            require(!self.addresses[..index].contains(address), || {
+                format!("two sensors have the address {address}")
+            })?;
+        }
         require((2..=100).contains(&battery), || {
             format!("the battery level is {battery}; a sensor runs on 2 to 100")
         })?;

@@ -12,13 +12,20 @@ use super::streamer::Streamer;
 use super::sync::Sync;
 use super::{Action, Fault, Options, Refusal};
 use crate::codec::{Ack, Command, DeviceInfo, Frame, Notification, Report, mid, result};
-use crate::gatt::{self, Attribute, DEFAULT_MTU};
+use crate::gatt::table::{self, Entry};
+use crate::gatt::{self, DEFAULT_MTU};
 use crate::limits::VALUE_BYTES;
 use crate::trace::SECOND;
 use crate::{Address, Characteristic, Op, Side};
 
 /// The largest MTU that a sensor agrees to.
 pub(super) const LARGEST_MTU: u16 = 247;
+
+// The characteristics of the Generic Access service.
+const DEVICE_NAME: Characteristic = Characteristic(0x2a00);
+const APPEARANCE: Characteristic = Characteristic(0x2a01);
+const CONNECTION_PARAMETERS: Characteristic = Characteristic(0x2a04);
+const ADDRESS_RESOLUTION: Characteristic = Characteristic(0x2aa6);
 
 /// What the parts of a sensor share.
 #[derive(Debug)]
@@ -70,7 +77,7 @@ pub(super) struct Sensor {
     pub(super) hardware: Hardware,
     pub(super) info: DeviceInfo,
     pub(super) sync: Sync,
-    name: String,
+    pub(super) name: String,
     is_first_generation: bool,
     power: Power,
     booted: i64,
@@ -83,8 +90,8 @@ pub(super) struct Sensor {
 }
 
 impl Sensor {
-    pub(super) fn new(index: usize, options: &Options) -> Self {
-        let address = Address([0xd4, 0x22, 0xcd, 0, 0, index as u8 + 1]);
+    pub(super) fn new(index: usize, address: Address, options: &Options) -> Self {
+        let name = options.names.get(index).unwrap_or(&options.name);
         let mut luck = Luck::new(options.seed, index, &options.faults);
         if options.seed % options.sensors as u64 != index as u64 {
             luck.spend(Fault::FailedSync);
@@ -123,17 +130,28 @@ impl Sensor {
             hardware,
             info,
             sync: Sync::Unsynced,
-            name: options.name.clone(),
+            name: name.clone(),
             is_first_generation: options.first_generation,
             power: Power::On,
             booted,
             last_active: 0,
             gauge: Gauge::new(options.battery, options.charging),
-            settings: Settings::new(&options.name),
+            settings: Settings::new(options.tags.get(index).unwrap_or(name)),
             streamer: Streamer::new(),
             recorder: Recorder::new(flash),
             ack: None,
         }
+    }
+
+    pub(super) fn set_address(&mut self, address: Address) {
+        self.info.address = address;
+        self.hardware.radio.id = address.into();
+    }
+
+    /// Lets its timers start at `now`, for a sensor that joins a running simulation.
+    pub(super) fn join(&mut self, now: i64) {
+        self.gauge.wake(now);
+        self.last_active = now;
     }
 
     fn is_connected(&self) -> bool {
@@ -213,7 +231,7 @@ impl Sensor {
             Action::Read(which) => return self.read(which),
             Action::Write(_, bytes) if bytes.len() > VALUE_BYTES => return Err(Refusal::TooLong),
             Action::Write(which, bytes) => {
-                self.request(Op::Write(which, bytes.clone()), Attribute::writable)?;
+                self.request(Op::Write(which, bytes.clone()), Entry::writable)?;
                 self.write(which, &bytes);
             }
             Action::Subscribe(which) => self.subscribe(which, true)?,
@@ -231,21 +249,20 @@ impl Sensor {
     }
 
     /// Logs an attempt, which is refused unless its characteristic `allows` it.
-    fn request(&mut self, op: Op, allows: fn(&Attribute) -> bool) -> Result<(), Refusal> {
-        let attribute = op.characteristic().and_then(Characteristic::attribute);
-        let attribute = attribute.ok_or(Refusal::NoCharacteristic)?;
+    fn request(&mut self, op: Op, allows: fn(&Entry) -> bool) -> Result<(), Refusal> {
+        let entry = op.characteristic().and_then(table::entry);
         let radio = &mut self.hardware.radio;
         if !matches!(op, Op::Read(..)) {
             radio.flush(i64::MAX);
         }
         radio.log(op);
         self.last_active = radio.now;
-        allows(attribute).then_some(()).ok_or(Refusal::NotPermitted)
+        allows(entry.ok_or(Refusal::NoCharacteristic)?).then_some(()).ok_or(Refusal::NotPermitted)
     }
 
     fn subscribe(&mut self, which: Characteristic, is_on: bool) -> Result<(), Refusal> {
         let op = if is_on { Op::Subscribe(which) } else { Op::Unsubscribe(which) };
-        self.request(op, Attribute::notifies)?;
+        self.request(op, Entry::subscribable)?;
         if let Some(link) = &mut self.hardware.radio.link {
             link.subscriptions.retain(|&other| other != which);
             link.subscriptions.extend(is_on.then_some(which));
@@ -262,9 +279,15 @@ impl Sensor {
             Characteristic::MEASUREMENT
             | Characteristic::HEADING
             | Characteristic::HEADING_RESULT => self.streamer.read(which),
+            DEVICE_NAME => self.name.clone().into_bytes(),
+            // Real values of these three are not published: no appearance, 15 to 30 ms between
+            // connection events with a 4 s timeout, and addresses are resolved.
+            APPEARANCE => vec![0, 0],
+            CONNECTION_PARAMETERS => vec![12, 0, 24, 0, 0, 0, 0x90, 1],
+            ADDRESS_RESOLUTION => vec![1],
             _ => Vec::new(),
         };
-        self.request(Op::Read(which, value.clone()), Attribute::readable).map(|()| value)
+        self.request(Op::Read(which, value.clone()), Entry::readable).map(|()| value)
     }
 
     fn write(&mut self, which: Characteristic, bytes: &[u8]) {

@@ -1,9 +1,10 @@
 //! Several sensors on one virtual clock.
 
 use super::clock::Clock;
+use super::options::require;
 use super::sensor::Sensor;
 use super::{Options, Press, SimError};
-use crate::limits::TIME_SECONDS;
+use crate::limits::{SIMULATED_SENSORS, TIME_SECONDS};
 use crate::trace::SECOND;
 use crate::{Address, Characteristic, Event};
 
@@ -46,7 +47,7 @@ pub enum Refusal {
     /// There is no connection.
     #[error("the sensor is not connected")]
     NotConnected,
-    /// The four services have no such characteristic.
+    /// No service has such a characteristic. The attempt is in the trace all the same.
     #[error("the sensor has no such characteristic")]
     NoCharacteristic,
     /// The characteristic lacks the property. The attempt is in the trace all the same.
@@ -60,6 +61,7 @@ pub enum Refusal {
 /// Simulated sensors, known by their index. Time stands still between calls of [`Self::advance`].
 #[derive(Debug)]
 pub struct Simulation {
+    options: Options,
     sensors: Vec<Sensor>,
     now: i64,
     /// The latest first.
@@ -75,15 +77,60 @@ impl Simulation {
     /// If an option is out of its range.
     pub fn new(options: Options) -> Result<Self, SimError> {
         options.validate()?;
-        let sensors = (0..options.sensors).map(|index| Sensor::new(index, &options)).collect();
-        let mut presses = options.presses;
+        let mut presses = options.presses.clone();
         presses.sort_by(|a, b| b.cmp(a));
-        Ok(Self { sensors, now: 0, presses, events: Vec::new() })
+        let mut simulation =
+            Self { options, sensors: Vec::new(), now: 0, presses, events: Vec::new() };
+        while simulation.sensors.len() < simulation.options.sensors {
+            simulation.add_sensor()?;
+        }
+        Ok(simulation)
+    }
+
+    /// Powers on one more sensor, and gives its index.
+    ///
+    /// # Errors
+    ///
+    /// If there are [`SIMULATED_SENSORS`] already.
+    pub fn add_sensor(&mut self) -> Result<usize, SimError> {
+        let index = self.sensors.len();
+        require(index < SIMULATED_SENSORS, || {
+            format!("there are {index} sensors, which is the limit")
+        })?;
+        let taken = [self.addresses(), self.options.addresses.clone()].concat();
+        let mut counted =
+            (index as u8 + 1..=u8::MAX).map(|last| Address([0xd4, 0x22, 0xcd, 0, 0, last]));
+        let given = self.options.addresses.get(index).copied();
+        let address = given.or_else(|| counted.find(|address| !taken.contains(address)));
+        let mut sensor = Sensor::new(index, address.unwrap_or_default(), &self.options);
+        sensor.join(self.now);
+        self.sensors.push(sensor);
+        Ok(index)
+    }
+
+    /// Gives a sensor another address, in its events and in its device info.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such sensor, or another has that address.
+    pub fn set_address(&mut self, sensor: usize, address: Address) -> Result<(), SimError> {
+        let owner = self.addresses().iter().position(|&own| own == address);
+        require(owner.is_none_or(|owner| owner == sensor), || {
+            format!("two sensors have the address {address}")
+        })?;
+        require(sensor < self.sensors.len(), || format!("there is no sensor {sensor}"))?;
+        self.sensors[sensor].set_address(address);
+        Ok(())
     }
 
     /// The addresses of the sensors, by index.
     pub fn addresses(&self) -> Vec<Address> {
         self.sensors.iter().map(|sensor| sensor.info.address).collect()
+    }
+
+    /// The name that a sensor advertises, if there is such a sensor.
+    pub fn name(&self, sensor: usize) -> Option<&str> {
+        self.sensors.get(sensor).map(|sensor| &sensor.name[..])
     }
 
     /// The virtual time in microseconds.

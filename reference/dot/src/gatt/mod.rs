@@ -1,5 +1,7 @@
 //! Addresses, characteristics and a real sensor's attribute table.
 
+pub mod table;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
 use std::str::FromStr;
@@ -115,6 +117,7 @@ pub struct Attribute {
 const READ: u8 = 0x02;
 const WRITE: u8 = 0x08;
 const NOTIFY: u8 = 0x10;
+const INDICATE: u8 = 0x20;
 
 impl Attribute {
     /// Whether a host may read it.
@@ -185,6 +188,11 @@ impl Characteristic {
         self.0 & 0xf000
     }
 
+    /// Whether the Bluetooth SIG defines it, as it does the device name 2a00.
+    pub(crate) fn is_standard(self) -> bool {
+        matches!(self.0, 0x2a00..=0x2bff)
+    }
+
     /// Whether it carries measurements.
     pub fn is_payload(self) -> bool {
         matches!(self, Self::LONG | Self::MEDIUM | Self::SHORT)
@@ -200,7 +208,8 @@ impl fmt::Display for Characteristic {
 impl FromStr for Characteristic {
     type Err = ParseError;
 
-    /// Reads `2001`, `0x2001`, or the full UUID with or without dashes.
+    /// Reads `2001`, `0x2001`, or the full UUID with or without dashes. That of a standard
+    /// characteristic, such as the device name, gives its four digits.
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let short = |digits: &str| {
             let mut bytes = [0; 2];
@@ -208,7 +217,10 @@ impl FromStr for Characteristic {
         };
         let full = || {
             let text = text.to_ascii_lowercase().replace('-', "");
-            short(text.strip_prefix(UUID_START)?.strip_suffix(&UUID_END.replace('-', ""))?)
+            let found = short(text.get(4..8)?)?;
+            let is = |uuid: String| uuid.replace('-', "") == text;
+            let is_standard = found.is_standard() && is(table::standard_uuid(found.0));
+            (is_standard || is(uuid(found.0))).then_some(found)
         };
         short(text.strip_prefix("0x").unwrap_or(text))
             .or_else(full)

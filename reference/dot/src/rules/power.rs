@@ -1,0 +1,143 @@
+//! Powering off and power saving.
+
+use super::at::{ALL, At, seconds};
+use crate::codec::Report;
+use crate::decoder::LATE;
+use crate::documents::SPEC;
+use crate::trace::SECOND;
+use crate::{Op, Side};
+use fitconform_core::{Place, clauses};
+
+clauses! {
+    REPORTS = "dot.report.power-off", SPEC["2.3.1"], Must Sensor Stated Warning,
+        text: "A sensor that is told to power off reports so before it drops the connection.",
+        why: "A host cannot otherwise tell it from a lost link.",
+        fix: "Send report type 1 first.";
+    GOES_DOWN = "dot.power.goes-down", SPEC["2.2", "2.3.1", "2.3.2"], Must Sensor Stated Warning,
+        text: "A sensor falls silent after a command to power off, and after it reports power off or power saving. The checker allows 5 s.",
+        why: "The host takes it for gone, and its battery drains.",
+        fix: "Drop the connection right after the report.";
+    SAVES_EARLY = "dot.power.saves-early", SPEC["2.2", "2.3.2"], Must Sensor Stated Warning,
+        text: "A connected sensor does not save power before its timeout, and never if the timeout is zero.",
+        why: "Hosts set the timeout to keep an idle connection.",
+        fix: "Use timeout Y while connected.";
+    SAVES = "dot.power.saves", SPEC["2.2", "2.3.2"], Should Sensor Stated Note,
+        text: "A connected sensor that stays idle for its timeout saves power.",
+        why: "Its battery drains otherwise. What keeps a sensor awake is not published: movement may.",
+        fix: "Send report type 4 when timeout Y has passed, and drop the connection.";
+}
+
+/// How long a sensor may take to shut down.
+const SHUTTING_DOWN: i64 = 5 * SECOND;
+/// How late power saving may begin.
+const SAVING_SLACK: i64 = 10 * SECOND;
+
+/// The reason why a sensor should be gone soon.
+#[derive(Debug)]
+struct Shutdown {
+    time: i64,
+    cause: &'static str,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Power {
+    /// When the connection began, if the trace shows it.
+    connected: Option<i64>,
+    /// A power-off command whose report has yet to come.
+    unreported: Option<Place>,
+    shutdown: Option<Shutdown>,
+}
+
+impl Power {
+    pub(super) fn connect(&mut self, at: &At<'_>) {
+        self.connected = Some(at.event.time);
+    }
+
+    pub(super) fn is_going_down(&self) -> bool {
+        self.shutdown.is_some()
+    }
+
+    /// The host has told the sensor to power off. `hears` says that it listens to reports.
+    pub(super) fn command(&mut self, hears: bool, at: &At<'_>) {
+        self.unreported = hears.then(|| at.place(2..3));
+        self.begin_shutdown("the command to power off", at);
+    }
+
+    fn begin_shutdown(&mut self, cause: &'static str, at: &At<'_>) {
+        self.shutdown.get_or_insert(Shutdown { time: at.event.time, cause });
+    }
+
+    pub(super) fn unsubscribe(&mut self) {
+        self.unreported = None;
+    }
+
+    /// `timeout` is that of an idle connection in microseconds, if it is known.
+    pub(super) fn report(
+        &mut self,
+        report: Option<&Report>,
+        timeout: Option<i64>,
+        at: &mut At<'_>,
+    ) {
+        // A click or a sleep says nothing of the command. A damaged report may have been the one.
+        if matches!(report, None | Some(Report::PowerOff)) && self.unreported.take().is_some() {
+            at.held(&REPORTS);
+        }
+        match report {
+            Some(Report::PowerOff) => self.begin_shutdown("its report of power off", at),
+            Some(Report::PowerSaving) => {
+                self.begin_shutdown("its report of power saving", at);
+                if let Some(timeout) = timeout {
+                    self.saving(timeout, at);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn saving(&self, timeout: i64, at: &mut At<'_>) {
+        if timeout == 0 {
+            let message = "the sensor saves power, which is turned off for connections";
+            return at.broke(&SAVES_EARLY, 0..1, message, "no power saving");
+        }
+        at.held(&SAVES);
+        // Whatever restarts the timer, it cannot have started before the connection did.
+        let Some(age) = self.connected.map(|time| at.since(time)) else { return };
+        at.check(&SAVES_EARLY, age + LATE >= timeout, 0..1, || {
+            let message = format!("the sensor saves power {} after connecting", seconds(age));
+            (message, format!("it after {} or more", seconds(timeout)))
+        });
+    }
+
+    /// Judges any event as a sign of life. `idle` is how long nothing has happened before it.
+    pub(super) fn alive(&mut self, idle: Option<i64>, timeout: Option<i64>, at: &mut At<'_>) {
+        // A logger may also record writes that never arrived.
+        if !matches!(at.event.op, Op::Read(..) | Op::Notify(..)) {
+            return;
+        }
+        let is_overdue = |shutdown: &mut Shutdown| at.since(shutdown.time) > SHUTTING_DOWN;
+        if let Some(Shutdown { time, cause }) = self.shutdown.take_if(is_overdue) {
+            self.unreported = None;
+            let message =
+                format!("the sensor is still on {} after {cause}", seconds(at.since(time)));
+            return at.broke(&GOES_DOWN, ALL, &message, "the end of the connection");
+        }
+        let (Some(idle), Some(timeout @ 1..)) = (idle, timeout) else { return };
+        if idle > timeout + timeout / 10 + SAVING_SLACK {
+            let message = format!("the sensor is still awake after an idle {}", seconds(idle));
+            at.broke(&SAVES, ALL, &message, format!("power saving after {}", seconds(timeout)));
+        }
+    }
+
+    pub(super) fn disconnect(&mut self, by: Option<Side>, at: &mut At<'_>) {
+        if by != Some(Side::Sensor) {
+            return;
+        }
+        if self.shutdown.is_some() {
+            at.held(&GOES_DOWN);
+        }
+        if let Some(place) = self.unreported.take() {
+            let message = "the sensor powered off without a report";
+            at.broke_earlier(&REPORTS, place, message, "a device report of type 1");
+        }
+    }
+}
