@@ -4,21 +4,25 @@
 # shellcheck source=ci/lib.sh
 source "$(dirname "$0")/lib.sh"
 need_program tshark tshark
+need_program dbus-daemon dbus-daemon
+need_program chromium chromium
 need_python
 need_node
 
 out=$WORK/dot
 rm -rf "$out/run" && mkdir -p "$out/run"
+npm_install ci
 npm_install spec-tests/dot/clients
-# The backend uses bleak's internals, so each major version that the docs name is run.
-for version in 1.1.1 2.1.1; do
-    [ -d "$out/bleak-$version" ] || "$PYTHON" -m pip install --quiet --disable-pip-version-check \
-        --no-deps --target "$out/bleak-$version" "bleak==$version"
-done
+# The oldest and the newest bleak run here, and those between in ci/dot-libraries/run.sh.
+oldest=$out/libraries/bleak-0.14.3
+[ -d "$oldest" ] || "$PYTHON" -m pip install --quiet --disable-pip-version-check \
+    --target "$oldest" bleak==0.14.3
 
 node spec-tests/dot/clients/xsens-dot-reproduce.js
 "$PYTHON" ci/dot_captures.py "$out/run"
-"$PYTHON" ci/dot_clients.py "$out/run" "$out"/bleak-*
+"$PYTHON" ci/dot_clients.py "$out/run"
+"$PYTHON" ci/dot_doors.py "$oldest"
 
 need_shared
+"$PYTHON" ci/dot_verdicts.py
 "$PYTHON" ci/dot_recordings.py "$out/run"

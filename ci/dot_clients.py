@@ -1,7 +1,6 @@
 """Runs real clients unchanged."""
 
 import json
-import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,11 +11,11 @@ from tools import FITCONFORM, clauses, require, run
 CLIENTS = Path("spec-tests/dot/clients")
 EXAMPLES = CLIENTS / "node_modules/@vliegwerk/xsens-dot/examples"
 
-# Each example, what it prints, and the clauses that it breaks.
+# Each example, what it prints, and the clauses that it breaks. Three ask for no samples.
 NOBLE = [
-    ("configuration", "product_code: 'XS-T02'", []),
-    ("battery-monitor", "= 90%", []),
-    ("status-monitor", "= buttonCallback", []),
+    ("configuration", "product_code: 'XS-T02'", ["dot.client.data"]),
+    ("battery-monitor", "= 90%", ["dot.client.data"]),
+    ("status-monitor", "= buttonCallback", ["dot.client.data"]),
     ("measurement-monitor", "freeAcceleration: {", ["dot.measurement.subscribe-first"]),
 ]
 
@@ -36,23 +35,23 @@ def noble(example: str, says: str, breaks: list[str]) -> None:
     require(clauses(report, "broken") == breaks, example, report["files"])
 
 
-def bleak(options: str, path: str) -> None:
-    """Runs our example, on the bleak in `path` or else on the installed one."""
+def bleak(options: str) -> None:
+    """Runs our example."""
     client = [sys.executable, CLIENTS / "bleak_client.py"]
-    report, printed = judged(options, *client, env={**os.environ, "PYTHONPATH": path})
+    report, printed = judged(options, *client)
     require("exported 120 samples of file" in printed, options, printed)
     require("streamed 0 " not in printed and not clauses(report, "broken"), report["files"])
     require("dot.export.selection" in clauses(report, "held"), report)
 
 
-def main(out: Path, bleaks: list[str]) -> None:
+def main(out: Path) -> None:
     """The clients mostly wait, so they run side by side."""
     trace = out / "bleak.jsonl"
     faults = "--fault loss,busy-flash,corrupt-export,late-data --recordings 2"
-    sessions = [(f"--trace {trace}", ""), (faults, ""), *(("", path) for path in bleaks)]
+    sessions = [f"--trace {trace}", faults, "--no-patch"]
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda row: noble(*row), NOBLE))
-        list(pool.map(lambda session: bleak(*session), sessions))
+        list(pool.map(bleak, sessions))
     run(FITCONFORM, "check", "--strict", trace)
 
     adapter = ["node", CLIENTS / "xsens-dot-adapter.js"]
@@ -61,4 +60,4 @@ def main(out: Path, bleaks: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:])
+    main(Path(sys.argv[1]))

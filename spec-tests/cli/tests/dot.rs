@@ -79,7 +79,7 @@ fn session(folder: &Folder, options: &str, script: &str) -> Ran {
 }
 
 /// Sends each line of stdin as `op [char [hex]]`, and prints what comes back. `await OP` waits for
-/// an event.
+/// an event, and `sensor ID` chooses the sensor.
 #[test]
 #[ignore = "not a test: the tests of `dot run` start it as their client"]
 fn client() {
@@ -90,14 +90,17 @@ fn client() {
         .map(|line| line.unwrap().parse::<Value>().unwrap())
         .inspect(|message| println!("{message}"));
     let token = std::env::var("FITCONFORM_DOT_TOKEN").unwrap();
+    // In two parts, or `dot run` would find it in this program as an address of its own.
+    let mut sensor = ["D4:22", "CD:00:00:01"].join(":");
     for (id, line) in std::io::stdin().lines().map(Result::unwrap).enumerate() {
         let mut words = line.split(' ');
         let (op, which, hex) = (words.next(), words.next(), words.next());
         assert_ne!(op, Some("panic"));
-        if op == Some("await") {
+        if op == Some("sensor") {
+            sensor = which.unwrap().to_owned();
+        } else if op == Some("await") {
             messages.find(|message| message["op"].as_str() == which).unwrap();
         } else {
-            let sensor = "D4:22:CD:00:00:01";
             let request = json!({"id": id, "op": op, "token": token, "sensor": sensor, "char": which, "hex": hex, "mtu": 517});
             writeln!(socket, "{request}").unwrap();
             messages.find(|message| message["id"] == id).unwrap();
@@ -155,4 +158,60 @@ fn a_run_that_shows_nothing_is_no_pass() {
         .says("never connected");
     session(&folder, "", "hello\nconnect").exits(2).says("nothing that can be judged");
     folder.run("dot run -- ./no-such-client").exits(2).says("cannot start");
+}
+
+#[test]
+fn a_run_without_samples_says_so_and_what_it_exercised() {
+    session(&Folder::with(&[]), "", "hello\nconnect\nread 3001")
+        .exits(0)
+        .says("warning[dot.client.data]")
+        .says("exercised: battery; not exercised: device info");
+}
+
+#[test]
+fn a_client_gets_sensors_under_its_own_addresses() {
+    let folder = Folder::with(&[]);
+    let script = "hello\nsensor 0a:0b:0c:0d:0e:0f\nconnect\nmtu\nread 1001\nsensor left-arm\nconnect\nread 3001";
+    session(&folder, "--trace t.jsonl", script)
+        .exits(0)
+        .says("\"hex\":\"0f0e0d0c0b0a")
+        .says("own address: 0A:0B:0C:0D:0E:0F, left-arm");
+    assert!(folder.text("t.jsonl").contains("\"sensor\":\"left-arm\""));
+    session(&folder, "--sensors 1", script).says("there is no sensor left-arm");
+}
+
+#[test]
+fn options_give_each_sensor_its_address_name_and_tag() {
+    let options = "--address 0a:0b:0c:0d:0e:0f,right --name Left --name Right --tag L,R";
+    let script = "hello\nscan\nawait advertise\nsensor right\nconnect\nmtu\nread 2a00\nread 1002";
+    session(&Folder::with(&[]), options, script)
+        .exits(0)
+        .says("\"sensor\":\"0A:0B:0C:0D:0E:0F\",\"op\":\"advertise\",\"name\":\"Left\"")
+        .says(&format!("\"hex\":\"{}\"", hex::encode("Right")))
+        .says("\"hex\":\"0000000a001e00015200");
+    let folder = simulated("--address 0a:0b:0c:0d:0e:0f --sensors 2");
+    assert!(folder.text("trace.jsonl").contains("0A:0B:0C:0D:0E:0F"));
+    folder.run("dot simulate --address left").exits(2).says("--address left: expected an address");
+    folder.run("dot simulate --sensors 1 --tag a,b").exits(2).says("2 tags for 1 sensor");
+    folder.run("dot run --address a,A -- true").exits(2).says("two sensors have the address");
+}
+
+#[test]
+fn a_characteristic_that_does_not_exist_is_in_the_trace_and_the_report() {
+    let folder = Folder::with(&[]);
+    let script = format!("{STREAM}read 00002a19-0000-1000-8000-00805f9b34fb\nread no-such-uuid");
+    session(&folder, "--trace t.jsonl", &script)
+        .exits(0)
+        .says("has no characteristic 2a19 to read")
+        .says("this is the first of 2");
+    assert!(folder.text("t.jsonl").contains("\"op\":\"read\",\"char\":\"2a19\""));
+}
+
+#[test]
+fn a_callback_that_raises_fails_the_run_unless_that_is_rare() {
+    let folder = Folder::with(&[]);
+    let always = format!("{STREAM}{}", "raised 2003\n".repeat(50));
+    session(&folder, "", &always).exits(1).says("error[dot.client.callback]");
+    let once = format!("{STREAM}{}raised 2003", "await notify\n".repeat(20));
+    session(&folder, "", &once).exits(0).says("warning[dot.client.rare-exception]");
 }

@@ -42,6 +42,17 @@ impl Group {
         (self.0.stdin().take(), self.0.stdout().take(), self.0.stderr().take())
     }
 
+    /// Sends the group the signal of Ctrl-C. Returns whether that was possible: on Windows it is not.
+    pub fn send_ctrl_c(&self) -> bool {
+        #[cfg(unix)]
+        {
+            const SIGINT: i32 = 2;
+            self.0.signal(SIGINT).is_ok()
+        }
+        #[cfg(not(unix))]
+        false
+    }
+
     /// How the child ended, if it has.
     pub fn status(&mut self) -> Option<ExitStatus> {
         self.0.try_wait().ok().flatten()

@@ -95,7 +95,28 @@ impl<'c> Inspector<'c> {
                 return Ok(());
             }
         }
-        for (finding, severity) in reported {
+        self.record(file, inspection);
+        Ok(())
+    }
+
+    /// The report on a DOT session whose findings are not all in its trace.
+    pub(crate) fn report_on_session(
+        mut self,
+        name: &str,
+        findings: Findings,
+        summary: String,
+    ) -> CheckReport {
+        let mut file = FileReport::unreadable(name, String::new());
+        file.format = Some(Format::Dot.name().to_owned());
+        self.coverage.saw(Format::Dot);
+        self.record(&mut file, Inspection { summary, findings, ..Inspection::default() });
+        file.verdict = Verdict::of(file.first_error().is_none());
+        self.files.push(file);
+        self.into_report()
+    }
+
+    fn record(&mut self, file: &mut FileReport, inspection: Inspection) {
+        for (finding, severity) in inspection.findings.reported(&self.checker.policy) {
             self.coverage.mention(finding.clause);
             let breach = finding.breach.clone();
             file.findings.push(Finding::new(finding.clause.id, severity, breach, finding.count));
@@ -107,7 +128,6 @@ impl<'c> Inspector<'c> {
         file.summary = inspection.summary;
         file.writer = inspection.writer;
         file.identity = inspection.identity.map(|identity| self.identity(identity));
-        Ok(())
     }
 
     /// `None` if the policy excuses the clause that would be named, and so would hide the error.

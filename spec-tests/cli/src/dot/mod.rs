@@ -1,10 +1,8 @@
 //! The DOT commands, and the DOT side of the commands that serve every format.
 
-mod backends;
-mod hub;
+mod doors;
 mod run;
 mod sensors;
-mod server;
 mod simulate;
 pub(crate) mod values;
 

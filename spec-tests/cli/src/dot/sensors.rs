@@ -34,12 +34,18 @@ fn press(text: &str) -> Result<Press, &'static str> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sensors")]
 pub(super) struct Sensors {
-    /// How many there are [default: 1, or one for each --replay]
-    #[arg(long, value_name = "N")]
-    sensors: Option<usize>,
-    /// The name that they advertise; later firmware uses "Movella DOT"
-    #[arg(long, default_value = gatt::NAME)]
-    name: String,
+    /// How many there are [default: 1, or as many as the other options or the client name]
+    #[arg(long = "sensors", value_name = "N")]
+    pub(super) count: Option<usize>,
+    /// Their addresses, with commas; a client may also know them by macOS UUIDs
+    #[arg(long = "address", value_name = "ADDRESS", value_delimiter = ',')]
+    pub(super) addresses: Vec<String>,
+    /// The name that they advertise; later firmware uses "Movella DOT". Repeat it to name each
+    #[arg(long = "name", value_name = "NAME", default_value = gatt::NAME)]
+    names: Vec<String>,
+    /// Their tags, with commas [default: the name]
+    #[arg(long = "tag", value_name = "TAG", value_delimiter = ',')]
+    tags: Vec<String>,
     /// The same seed gives the same motion and faults, on every platform
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -81,8 +87,14 @@ impl Sensors {
         };
         options.motions = self.replay.iter().map(replay).collect::<Result<_>>()?;
         options.motions.extend(self.replay.is_empty().then_some(Motion::Pattern(self.motion)));
-        options.sensors = self.sensors.unwrap_or(options.motions.len());
-        (options.name, options.seed) = (self.name.clone(), self.seed);
+        let named =
+            [options.motions.len(), self.addresses.len(), self.names.len(), self.tags.len()];
+        options.sensors = self.count.or(named.into_iter().max()).unwrap_or(1);
+        // The last name also goes to any further sensors.
+        options.names.clone_from(&self.names);
+        options.name = options.names.pop().unwrap_or_default();
+        options.tags.clone_from(&self.tags);
+        options.seed = self.seed;
         (options.faults, options.presses) = (self.faults.clone(), self.presses.clone());
         (options.clock, options.recordings) = (self.clock, self.recordings);
         (options.battery, options.charging) = (self.battery, self.charging);

@@ -6,7 +6,7 @@ use crate::Verdict;
 use crate::commands::run::seconds;
 use crate::files::output;
 use crate::terminal::inform;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use fitconform_dot::codec::Mode;
 use fitconform_dot::sim::{Flow, Motion, Plan, Simulation};
 use fitconform_dot::trace::write_line;
@@ -48,7 +48,10 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn execute(self) -> Result<Verdict> {
         output::refuse_overwriting(&self.output, &self.sensors.replay)?;
-        let options = self.sensors.options()?;
+        let mut options = self.sensors.options()?;
+        for text in &self.sensors.addresses {
+            options.addresses.push(text.parse().with_context(|| format!("--address {text}"))?);
+        }
         let replays = options.motions.iter().filter_map(|motion| match motion {
             Motion::Replay(replay) => Some((replay.duration(), replay.rate())),
             _ => None,

@@ -1,0 +1,343 @@
+"""A bleak backend that carries bytes to fitconform's simulated sensors. It knows nothing of DOT.
+
+It serves three generations of bleak. Up to 0.17, clients use the backend's classes themselves.
+From 0.18 there is a front end, which from 1.0 also looks up the characteristics.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import functools
+import importlib.metadata
+import inspect
+import time
+import traceback
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import bleak
+import bleak.exc
+import fitconform_gatt
+from bleak.backends.client import BaseBleakClient
+from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import AdvertisementData, BaseBleakScanner
+from bleak.exc import BleakError
+from fitconform_bridge import Bridge, call_in
+
+if TYPE_CHECKING:
+    from fitconform_bridge import Message
+
+# Operating systems ask for this much before bleak sees the connection.
+OFFERED_MTU = 517
+RSSI = -60
+HAS_FRONT_END = hasattr(bleak, "get_platform_client_backend_type")
+# The ATT errors for an operation that a characteristic does not allow.
+NOT_PERMITTED = {"read": 0x02, "write": 0x03}
+
+
+def library() -> str:
+    """The name and version that the report gives."""
+    try:
+        return f"bleak {importlib.metadata.version('bleak')}"
+    except importlib.metadata.PackageNotFoundError:
+        return "bleak"
+
+
+class Scanner(BaseBleakScanner):
+    """Hears the sensors that advertise."""
+
+    def __init__(
+        self, detection_callback: Any = None, service_uuids: Any = None, *_: Any, **__: Any
+    ) -> None:
+        super().__init__(detection_callback=detection_callback, service_uuids=service_uuids or [])
+        self.seen_devices = {}
+        self.bridge: Bridge | None = None
+        # The sensors advertise no service, so a filter hides them.
+        self.is_filtered = bool(service_uuids)
+
+    @property
+    def discovered_devices(self) -> list[BLEDevice]:
+        """Up to bleak 0.18, the backend gives the list."""
+        return [device for device, _ in self.seen_devices.values()]
+
+    def set_scanning_filter(self, **_: Any) -> None:
+        """Such filters are those of an operating system."""
+
+    async def start(self) -> None:
+        self.seen_devices = {}
+        loop = asyncio.get_running_loop()
+        bridge = self.bridge = Bridge(lambda event: call_in(loop, self.on_event, event))
+        await bridge.greet(library())
+        await bridge.ask("scan")
+
+    async def stop(self) -> None:
+        if self.bridge is not None:
+            self.bridge.close()
+            self.bridge = None
+
+    def on_event(self, event: Message) -> None:
+        """Passes an advertisement on."""
+        if self.bridge is None or self.is_filtered:
+            return
+        address, name, makers = event["sensor"], event["name"], {event["company"]: b""}
+        data = AdvertisementData(local_name=name, manufacturer_data=makers, service_data={}, service_uuids=[], tx_power=None, rssi=RSSI, platform_data=())
+        details = {"path": None, "props": {"Address": address, "Name": name, "RSSI": RSSI}}
+        old: Message = {"rssi": RSSI, "uuids": [], "manufacturer_data": makers}
+        takes_old = "rssi" in inspect.signature(BLEDevice).parameters
+        device = BLEDevice(address, name, details, **(old if takes_old else {}))
+        # A client may keep devices in a set, so each stays the same object.
+        device, _ = self.seen_devices.get(address, (device, data))
+        self.seen_devices[address] = (device, data)
+        if hasattr(self, "call_detection_callbacks"):
+            self.call_detection_callbacks(device, data)
+        elif callback := getattr(self, "_callback", None):
+            callback(device, data)
+
+
+class Client(BaseBleakClient):
+    """A connection to one sensor."""
+
+    def __init__(self, address_or_ble_device: Any, **options: Any) -> None:
+        super().__init__(address_or_ble_device, **options)
+        self.known_name: str | None = getattr(address_or_ble_device, "name", None)
+        self.bridge: Bridge | None = None
+        self.mtu = 23
+        # For each characteristic's four digits: the callback, and the loop that it belongs to.
+        self.callbacks: dict[str, tuple[Callable[[bytearray], Any], asyncio.AbstractEventLoop]] = {}
+
+    @property
+    def name(self) -> str:
+        return self.known_name or self.address.replace(":", "-")
+
+    @property
+    def mtu_size(self) -> int:
+        return self.mtu
+
+    @property
+    def is_connected(self) -> Any:
+        # Before 1.0, clients may also await it as a method.
+        return getattr(self, "_DeprecatedIsConnectedReturn", bool)(self.bridge is not None)
+
+    async def _acquire_mtu(self) -> None:
+        """Clients call this on Linux, where bleak does not know the MTU otherwise."""
+
+    async def ask(self, op: str, **fields: object) -> Message:
+        """Sends a request about this sensor."""
+        if self.bridge is None:
+            raise BleakError("Not connected")
+        reply = await self.bridge.ask(op, sensor=self.address, **fields)
+        protocol_error = getattr(bleak.exc, "BleakGATTProtocolError", None)
+        if reply.get("reason") == "not-permitted" and protocol_error and op in NOT_PERMITTED:
+            raise protocol_error(NOT_PERMITTED[op])
+        if "error" in reply:
+            raise BleakError(reply["error"])
+        return reply
+
+    async def connect(self, pair: bool = False, **options: Any) -> Any:
+        if self.bridge is not None:
+            raise BleakError("Client is already connected")
+        loop = asyncio.get_running_loop()
+        bridge: Bridge = Bridge(lambda event: self.on_event(event, bridge, loop))
+        try:
+            hello = await bridge.greet(library())
+            await self.reach(bridge, options.get("timeout") or self._timeout)
+        except BaseException:
+            bridge.close()
+            raise
+        self.bridge = bridge
+        self.mtu = (await self.ask("mtu", mtu=OFFERED_MTU))["mtu"]
+        self.services = fitconform_gatt.discover(hello["services"], lambda: self.mtu)
+        return True
+
+    async def reach(self, bridge: Bridge, timeout: float) -> None:
+        """Connects as soon as the sensor advertises, as an operating system does."""
+        deadline = time.monotonic() + timeout
+        while "error" in (reply := await bridge.ask("connect", sensor=self.address)):
+            if reply.get("reason") == "not-advertising" and time.monotonic() < deadline:
+                await asyncio.sleep(0.2)
+                continue
+            message = f"Device with address {self.address} was not found: {reply['error']}"
+            not_found = getattr(bleak.exc, "BleakDeviceNotFoundError", None)
+            raise not_found(self.address, message) if not_found else BleakError(message)
+
+    def on_event(self, event: Message, bridge: Bridge, loop: asyncio.AbstractEventLoop) -> None:
+        """Passes a notification or the end of the connection on, from the bridge's thread."""
+        if event["op"] == "disconnect":
+            call_in(loop, self.on_disconnect, bridge)
+        elif listener := self.callbacks.get(event["char"]):
+            callback, own_loop = listener
+            call_in(own_loop, callback, bytearray.fromhex(event["hex"]))
+
+    def on_disconnect(self, bridge: Bridge) -> None:
+        """Ends the connection that `bridge` carries, unless that is done."""
+        if bridge is not self.bridge:
+            return
+        bridge.close()
+        self.bridge, self.callbacks = None, {}
+        callback: Any = self._disconnected_callback
+        if callback is None:
+            return
+        # Later front ends have bound the client to the callback already.
+        bound = getattr(callback, "args", ())
+        is_bound = any(isinstance(value, bleak.BleakClient) for value in bound)
+        arguments = () if HAS_FRONT_END and is_bound else (self,)
+        # As with a real backend, an exception in it does not reach the caller of disconnect.
+        asyncio.get_running_loop().call_soon(callback, *arguments)
+
+    async def disconnect(self) -> Any:
+        if (bridge := self.bridge) is not None:
+            # This fails if the sensor was first, which comes to the same.
+            await bridge.ask("disconnect", sensor=self.address)
+            self.on_disconnect(bridge)
+            await asyncio.sleep(0)
+        return True
+
+    async def pair(self, *args: Any, **kwargs: Any) -> Any:
+        """The sensors need no pairing."""
+        return True
+
+    async def unpair(self) -> Any:
+        """The sensors need no pairing."""
+        return True
+
+    async def get_services(self, **_: Any) -> Any:
+        """Before 1.0, clients may ask for the services."""
+        return self.services
+
+    def find(self, specifier: Any) -> Any:
+        """The characteristic that an object, a handle or a UUID stands for, or None."""
+        if isinstance(specifier, fitconform_gatt.Characteristic):
+            return specifier
+        return self.services.get_characteristic(specifier) if self.services else None
+
+    def uuid(self, specifier: Any) -> str:
+        """The UUID of a characteristic that has to exist."""
+        if (found := self.find(specifier)) is not None:
+            return str(found.uuid)
+        if self.bridge is None:
+            raise BleakError("Not connected")
+        not_found = getattr(bleak.exc, "BleakCharacteristicNotFoundError", None)
+        message = f"Characteristic {specifier} was not found!"
+        raise not_found(specifier) if not_found else BleakError(message)
+
+    async def read_gatt_char(self, char_specifier: Any, **_: Any) -> bytearray:
+        return bytearray.fromhex((await self.ask("read", char=self.uuid(char_specifier)))["hex"])
+
+    async def write_gatt_char(self, char_specifier: Any, data: Any, response: bool = False) -> None:
+        await self.ask("write", char=self.uuid(char_specifier), hex=bytes(data).hex())
+
+    async def read_gatt_descriptor(self, handle: Any, **_: Any) -> bytearray:
+        reply = await self.ask("read", handle=getattr(handle, "handle", handle))
+        return bytearray.fromhex(reply["hex"])
+
+    async def write_gatt_descriptor(self, handle: Any, data: Any) -> None:
+        await self.ask("write", handle=getattr(handle, "handle", handle), hex=bytes(data).hex())
+
+    async def start_notify(self, char_specifier: Any, callback: Any, **_: Any) -> None:
+        uuid = self.uuid(char_specifier)
+        if not HAS_FRONT_END:
+            callback = with_sender(callback, self.find(char_specifier).handle)
+        self.callbacks[uuid[4:8]] = (callback, asyncio.get_running_loop())
+        await self.ask("subscribe", char=uuid)
+
+    async def stop_notify(self, char_specifier: Any) -> None:
+        uuid = self.uuid(char_specifier)
+        await self.ask("unsubscribe", char=uuid)
+        self.callbacks.pop(uuid[4:8], None)
+
+    def tell(self, op: str, specifier: Any, **fields: object) -> None:
+        """Tells the simulator of something that happened in the client."""
+        if self.bridge is None:
+            return
+        found = self.find(specifier)
+        if found is None and isinstance(specifier, int):
+            self.bridge.tell("missing", sensor=self.address, handle=specifier)
+        else:
+            char = str(specifier if found is None else found.uuid)
+            self.bridge.tell(op, sensor=self.address, char=char, **fields)
+
+
+def with_sender(callback: Any, handle: int) -> Callable[[bytearray], Any]:
+    """Calls a client's callback as bleak does up to 0.17."""
+    if inspect.iscoroutinefunction(callback):
+        return lambda data: asyncio.ensure_future(callback(handle, data))
+    return functools.partial(callback, handle)
+
+
+def watched(callback: Any, client: Client, specifier: Any) -> Any:
+    """A notification callback whose exceptions the simulator hears of. bleak only logs them."""
+
+    def report(error: Exception) -> None:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = "" if frame.filename == __file__ else f", at {frame.filename}:{frame.lineno}"
+        text = traceback.format_exception_only(type(error), error)[-1].strip()
+        client.tell("raised", specifier, message=text[:1000] + place)
+
+    def plain(sender: Any, data: bytearray) -> Any:
+        try:
+            return callback(sender, data)
+        except Exception as error:
+            report(error)
+            raise
+
+    async def coroutine(sender: Any, data: bytearray) -> None:
+        try:
+            await callback(sender, data)
+        except Exception as error:
+            report(error)
+            raise
+
+    return coroutine if inspect.iscoroutinefunction(callback) else plain
+
+
+def watch(front: Any, method: str, op: str) -> None:
+    """Has a method of the class that clients use report what never reaches a backend."""
+    original = getattr(front, method)
+
+    @functools.wraps(original)
+    async def watcher(self: Any, char_specifier: Any, *values: Any, **options: Any) -> Any:
+        client = getattr(self, "_backend", self)
+        if not isinstance(client, Client):
+            return await original(self, char_specifier, *values, **options)
+        if client.find(char_specifier) is None:
+            data = [*values, options.get("data", b"")][0] if op == "write" else b""
+            client.tell(op, char_specifier, hex=bytes(data).hex())
+        elif op == "subscribe" and values:
+            values = (watched(values[0], client, char_specifier), *values[1:])
+        elif op == "subscribe" and "callback" in options:
+            options["callback"] = watched(options["callback"], client, char_specifier)
+        return await original(self, char_specifier, *values, **options)
+
+    setattr(front, method, watcher)
+
+
+def claim_addresses(front: Any) -> None:
+    """Has a search for an address ask the simulator for a sensor under it first."""
+    original = front.find_device_by_address.__func__
+
+    async def find(cls: Any, device_identifier: str, *values: Any, **options: Any) -> Any:
+        bridge = Bridge(lambda _: None)
+        try:
+            await bridge.greet(library())
+            await bridge.ask("claim", sensor=device_identifier)
+        finally:
+            bridge.close()
+        return await original(cls, device_identifier, *values, **options)
+
+    front.find_device_by_address = classmethod(find)
+
+
+def install() -> None:
+    """Makes these classes the platform's backend."""
+    if HAS_FRONT_END:
+        # From 2.0, a backend comes with its name.
+        has_name = hasattr(bleak.BleakClient, "backend_id")
+        for kind, backend in (("scanner", Scanner), ("client", Client)):
+            answer = (backend, "fitconform") if has_name else backend
+            setattr(bleak, f"get_platform_{kind}_backend_type", lambda answer=answer: answer)
+    else:
+        vars(bleak).update(BleakScanner=Scanner, BleakClient=Client, discover=getattr(Scanner, "discover"))  # noqa: B009
+    claim_addresses(bleak.BleakScanner)
+    watch(bleak.BleakClient, "read_gatt_char", "read")
+    watch(bleak.BleakClient, "write_gatt_char", "write")
+    watch(bleak.BleakClient, "start_notify", "subscribe")
