@@ -135,7 +135,7 @@ def dot_client() -> Iterator[Line]:
     """The library's own example programs, run against simulated sensors."""
 
     def session(example: str) -> Json:
-        options = "--format json --time-limit 8 --sensors 2 --press 5,6,7".split()
+        options = ["--format", "json", "--time-limit", "8", "--sensors", "2", "--press", "5,6,7"]
         program = DOT_LIBRARY / "examples" / f"{example}.js"
         return report_of("dot", "run", *options, "--", "node", program)
 
