@@ -1,6 +1,6 @@
 //! A row for each sample, with the same columns whatever the payload mode.
 
-use super::Options;
+use super::options::Options;
 use super::samples::{self, Row};
 use crate::Report;
 use fitconform_dot::codec::Timeline;
@@ -20,6 +20,25 @@ const VECTORS: [(&str, &str); 8] = [
     ("magnetic_field", "xyz"),
 ];
 
+/// The time since the first sample of a stream, or of an exported file.
+#[derive(Default)]
+struct Clock {
+    file: Option<u8>,
+    timeline: Timeline,
+    first: Option<i64>,
+}
+
+impl Clock {
+    /// The microseconds up to a sample of `file`. Another file starts from zero again.
+    fn elapsed(&mut self, file: Option<u8>, timestamp: Option<u32>) -> Option<i64> {
+        if self.file != file {
+            *self = Self { file, ..Self::default() };
+        }
+        let time = self.timeline.extend(timestamp?);
+        Some(time - *self.first.get_or_insert(time))
+    }
+}
+
 /// Writes the streamed and exported samples, in one pass. A quantity that a sample lacks is empty.
 ///
 /// `elapsed` is the seconds on the sensor's clock since the first sample of the sensor's stream,
@@ -29,24 +48,19 @@ const VECTORS: [(&str, &str); 8] = [
 ///
 /// If reading or writing fails, or the trace is malformed or has no samples.
 pub fn to_csv(source: impl Read, mut out: impl Write, options: &Options) -> io::Result<Report> {
-    // For each sensor, the timeline of its stream and that of the file that it exports.
-    let mut clocks = BTreeMap::new();
+    // For each sensor, the clock of its stream and that of the file that it exports.
+    let mut clocks = BTreeMap::<_, Clock>::new();
     samples::each(source, options, &mut |row, report| {
         if clocks.is_empty() {
             header(&mut out)?;
         }
         let file = row.export.and_then(|export| export.file);
         let key = (row.event.sensor.clone(), row.export.is_some());
-        let (own_file, timeline, first) =
-            clocks.entry(key).or_insert((file, Timeline::default(), None));
-        if std::mem::replace(own_file, file) != file {
-            (*timeline, *first) = Default::default();
-        }
-        let time = row.sample.timestamp.map(|timestamp| timeline.extend(timestamp));
+        let elapsed = clocks.entry(key).or_default().elapsed(file, row.sample.timestamp);
         if !row.sample.opaque.is_empty() {
             report.dropped("opaque bytes", "their layout is not known");
         }
-        write_row(&mut out, &row, time.map(|time| time - *first.get_or_insert(time)))
+        write_row(&mut out, &row, elapsed)
     })
 }
 

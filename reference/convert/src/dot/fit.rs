@@ -1,7 +1,8 @@
 //! One sensor's samples as a FIT activity with accelerometer, gyroscope and magnetometer messages.
 
+use super::events::invalid;
+use super::options::Options;
 use super::samples::{self, Row};
-use super::{Options, invalid};
 use crate::{Converted, LossKind, Report};
 use fitconform_dot::codec::{Sample, elapsed};
 use fitconform_dot::trace::SECOND;
@@ -55,6 +56,8 @@ impl Recording {
             )
         });
         let source = export.map(|export| (export.file, export.number));
+        // The sensor's clock is finer than the host's, so it is followed for as long as the samples
+        // belong together. After a restart or in another file, the time is taken afresh.
         let goes_on = |step: i64, time: i64| match (self.last, source) {
             (None, None) => time.saturating_add(step).abs_diff(start) <= STRAY.unsigned_abs(),
             (Some((old_file, old)), Some((file, number))) => old_file == file && old < number,
@@ -92,6 +95,7 @@ pub fn to_fit(source: impl Read, options: &Options) -> io::Result<Converted<Vec<
     let seconds = period.map(|period| period as f64 / SECOND as f64);
 
     let address = sensor.and_then(|sensor| sensor.address()).map_or([0; 6], |address| address.0);
+    // The first three bytes of an address are the vendor's, and 0 is no serial number.
     let serial = u32::from_be_bytes([0, address[3], address[4], address[5]]).max(1);
     let (output, written) =
         activity(&samples, seconds, serial, (start, end + 1)).map_err(io::Error::other)?;
@@ -100,7 +104,7 @@ pub fn to_fit(source: impl Read, options: &Options) -> io::Result<Converted<Vec<
             "the samples have no acceleration, angular velocity or magnetic field, nor anything to work them out from; mode 20 has all three",
         ));
     }
-    account(&samples, seconds, &mut report);
+    report_losses(&samples, seconds, &mut report);
     Ok(Converted { output, report })
 }
 
@@ -108,7 +112,7 @@ fn fit_seconds(micros: i64) -> i64 {
     micros.div_euclid(SECOND) - FIT_EPOCH
 }
 
-fn account(samples: &[(i64, Sample)], seconds: Option<f64>, report: &mut Report) {
+fn report_losses(samples: &[(i64, Sample)], seconds: Option<f64>, report: &mut Report) {
     use LossKind::{Assumed, Changed, Dropped};
     let mut add = |kind, subject, reason, applies: &dyn Fn(&Sample) -> bool| {
         report.add(

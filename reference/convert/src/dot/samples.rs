@@ -1,6 +1,7 @@
 //! The samples of a trace: each once, and those of an export in the order of their numbers.
 
-use super::{Events, Options, invalid};
+use super::events::{Events, invalid};
+use super::options::Options;
 use crate::Report;
 use fitconform_dot::codec::{Command, Notification, Sample, Value};
 use fitconform_dot::{Characteristic, Decoder, Event, Op, SensorId};
@@ -30,15 +31,45 @@ pub(super) struct Exported {
 #[derive(Default)]
 struct Export {
     file: Option<u8>,
-    /// The file whose information was last asked for, and its start.
-    described: Option<(u8, Option<u32>)>,
+    /// The file whose information was last asked for.
+    described: Option<u8>,
+    /// The start of that file, once the information has come.
+    described_utc: Option<u32>,
+    /// The number of the packet that is due.
     next: u32,
+    /// The packets that came before their turn.
     held: BTreeMap<u32, Row>,
 }
 
 type Take<'t> = dyn FnMut(Row, &mut Report) -> io::Result<()> + 't;
 
 impl Export {
+    /// Notes which file the next packets are from, and when it was recorded.
+    fn follow(
+        &mut self,
+        value: &Value,
+        report: &mut Report,
+        take: &mut Take<'_>,
+    ) -> io::Result<()> {
+        match value {
+            Value::Command(Command::RequestFileInfo { file }) => {
+                self.described = Some(*file);
+                self.described_utc = None;
+            }
+            Value::Command(Command::RequestFileData { file }) => {
+                // The gaps of the last file will not be filled any more.
+                self.release(true, report, take)?;
+                self.file = Some(*file);
+                self.next = 0;
+            }
+            Value::Notification { message: Notification::ExportFileInfo { header }, .. } => {
+                self.described_utc = Some(header.utc);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// Passes on the rows that are next, or with `all` even those beyond a gap.
     fn release(&mut self, all: bool, report: &mut Report, take: &mut Take<'_>) -> io::Result<()> {
         while let Some(entry) =
@@ -57,11 +88,15 @@ pub(super) fn each(
     options: &Options,
     take: &mut Take<'_>,
 ) -> io::Result<Report> {
-    let (mut events, mut report) = (Events::new(source, options)?, Report::default());
+    let mut events = Events::new(source, options)?;
+    let mut report = Report::default();
     let mut decoder = Decoder::default().assume(options.mode);
     let mut exports = BTreeMap::<SensorId, Export>::new();
-    let (mut samples, mut others, mut problem) = (0u64, 0, None);
+    let (mut samples, mut others) = (0u64, 0);
+    // The first value that did not decode, to explain a trace with no samples.
+    let mut problem = None;
     while let Some(event) = events.next(&mut report)? {
+        // The lost event may have changed the payload mode or the selection.
         if std::mem::take(&mut events.was_cut) {
             decoder.forget();
         }
@@ -88,10 +123,8 @@ pub(super) fn each(
                     report.dropped("export packet", "the trace does not show the selection");
                     continue;
                 };
-                let utc = export
-                    .described
-                    .filter(|(file, _)| Some(*file) == export.file)
-                    .and_then(|(_, utc)| utc);
+                let is_described = export.file.is_some() && export.described == export.file;
+                let utc = export.described_utc.filter(|_| is_described);
                 let row = Row {
                     event,
                     sample,
@@ -110,22 +143,8 @@ pub(super) fn each(
             }
             value => {
                 others += 1;
-                match value.and_then(Result::ok) {
-                    Some(Value::Command(Command::RequestFileInfo { file })) => {
-                        export.described = Some((file, None))
-                    }
-                    Some(Value::Command(Command::RequestFileData { file })) => {
-                        export.release(true, &mut report, take)?;
-                        (export.file, export.next) = (Some(file), 0);
-                    }
-                    Some(Value::Notification {
-                        message: Notification::ExportFileInfo { header },
-                        ..
-                    }) => {
-                        export.described =
-                            export.described.map(|(file, _)| (file, Some(header.utc)));
-                    }
-                    _ => {}
+                if let Some(Ok(value)) = value {
+                    export.follow(&value, &mut report, take)?;
                 }
             }
         }

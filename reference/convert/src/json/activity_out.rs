@@ -1,8 +1,10 @@
 //! A workout as a FIT activity: a session for each activity.
 
-use super::sink::{Entry, Sink, numberable, timestamp};
+use super::error::Error;
+use super::sink::{Entry, Sink, ensure_numbered, timestamp};
 use super::sport::{self, cadence_factor};
-use super::{Error, record, rounded, settings};
+use super::units::rounded;
+use super::{record, settings};
 use crate::LossKind;
 use fitconform_fitness_json::model::{Activity, LapTrigger, Sample, Status, Time, Workout};
 
@@ -18,8 +20,20 @@ struct Totals {
     end: i64,
 }
 
-/// A sample, with its timestamp, its fraction of a second, and its distance within the activity.
-type Timed<'a> = (i64, f64, Option<f64>, &'a Sample);
+/// A sample, with its time and distance as FIT has them.
+struct TimedSample<'a> {
+    timestamp: i64,
+    /// The fraction of a second after the timestamp.
+    fraction: f64,
+    /// From the start of the activity.
+    distance: Option<f64>,
+    sample: &'a Sample,
+}
+
+struct LapEnd {
+    time: i64,
+    trigger: Option<&'static str>,
+}
 
 pub(super) fn write(workout: &Workout, out: &mut Sink) -> Result<(), Error> {
     let mut activities = Vec::new();
@@ -29,13 +43,13 @@ pub(super) fn write(workout: &Workout, out: &mut Sink) -> Result<(), Error> {
         if earlier.is_some() {
             out.report.changed("start_date", "moved back to the first sample");
         }
-        activities.push((whole(earlier.unwrap_or(activity.start), out)?, activity));
+        activities.push((whole_seconds(earlier.unwrap_or(activity.start), out)?, activity));
     }
     activities.sort_by_key(|(start, _)| *start);
     let Some(&(start, first)) = activities.first() else {
         return Err(Error::Content("the workout has no activities, and FIT needs one".into()));
     };
-    numberable(activities.len(), "sessions")?;
+    ensure_numbered(activities.len(), "sessions")?;
     report_unmapped(workout, out);
 
     out.file_id("activity", start)?;
@@ -81,15 +95,16 @@ fn report_unmapped(workout: &Workout, out: &mut Sink) {
 }
 
 /// The timestamp of a date in a message that has no field for a fraction.
-fn whole(time: Time, out: &mut Sink) -> Result<i64, Error> {
+fn whole_seconds(time: Time, out: &mut Sink) -> Result<i64, Error> {
     if time.unix().fract() != 0.0 {
         out.report.changed("starts, laps and markers", "rounded down to whole seconds");
     }
     timestamp(time)
 }
 
-fn timed<'a>(activity: &'a Activity, out: &mut Sink) -> Result<Vec<Timed<'a>>, Error> {
-    let (mut total, mut sums, mut roundings) = (0.0, 0, 0);
+fn timed<'a>(activity: &'a Activity, out: &mut Sink) -> Result<Vec<TimedSample<'a>>, Error> {
+    let mut total = 0.0;
+    let (mut sums, mut roundings) = (0, 0);
     let mut samples = Vec::new();
     for sample in activity.valid_samples() {
         let time = (sample.time.unix() * TICKS).round() / TICKS;
@@ -97,7 +112,8 @@ fn timed<'a>(activity: &'a Activity, out: &mut Sink) -> Result<Vec<Timed<'a>>, E
         sums += u64::from(sample.displacement.is_some());
         let distance = sample.distance.or(sample.displacement.map(|step| total + step));
         total = distance.unwrap_or(total);
-        samples.push((timestamp(Time::from_unix(time))?, time.fract(), distance, sample));
+        let timestamp = timestamp(Time::from_unix(time))?;
+        samples.push(TimedSample { timestamp, fraction: time.fract(), distance, sample });
     }
     out.report.add(LossKind::Changed, "sample.t", "rounded to 1/128 s", roundings);
     out.report.add(LossKind::Changed, "sample.d", "FIT has only the cumulative distance", sums);
@@ -105,11 +121,7 @@ fn timed<'a>(activity: &'a Activity, out: &mut Sink) -> Result<Vec<Timed<'a>>, E
 }
 
 /// The end of each lap but the last, and what caused it.
-fn boundaries(
-    activity: &Activity,
-    within: std::ops::Range<i64>,
-    out: &mut Sink,
-) -> Vec<(i64, Option<&'static str>)> {
+fn boundaries(activity: &Activity, within: std::ops::Range<i64>, out: &mut Sink) -> Vec<LapEnd> {
     let mut boundaries = Vec::new();
     for lap in &activity.laps {
         let trigger = match lap.trigger {
@@ -121,12 +133,12 @@ fn boundaries(
             _ => None,
         };
         out.lacks("lap trigger guide", lap.trigger == LapTrigger::Guide);
-        match whole(lap.time, out).ok().filter(|time| within.contains(time)) {
-            Some(time) => boundaries.push((time, trigger)),
+        match whole_seconds(lap.time, out).ok().filter(|time| within.contains(time)) {
+            Some(time) => boundaries.push(LapEnd { time, trigger }),
             None => out.report.dropped("lap", "it is not inside its activity"),
         }
     }
-    boundaries.sort_by_key(|(time, _)| *time);
+    boundaries.sort_by_key(|end| end.time);
     boundaries
 }
 
@@ -151,32 +163,38 @@ fn session(
 ) -> Result<(), Error> {
     let samples = timed(activity, out)?;
     let mut laps = boundaries(activity, start + 1..next.unwrap_or(i64::MAX), out);
-    let last_sample = samples.last().map_or(start, |(time, ..)| *time);
+    let last_sample = samples.last().map_or(start, |sample| sample.timestamp);
     if next.is_some_and(|next| last_sample >= next && !samples.is_empty()) {
         let reason = "one reaches into the next, which gets those samples when the file is read";
         out.report.changed("activities", reason);
     }
-    let end = laps.last().map_or(start, |(time, _)| *time).max(last_sample);
-    laps.push((end, Some("session_end")));
-    numberable(totals.laps + laps.len(), "laps")?;
+    let end = laps.last().map_or(start, |lap| lap.time).max(last_sample);
+    laps.push(LapEnd { time: end, trigger: Some("session_end") });
+    ensure_numbered(totals.laps + laps.len(), "laps")?;
 
     let (sport, sub_sport) = sport::to_fit(activity.sport, activity.environment, &mut out.report);
     let mut markers = Vec::new();
     for marker in &activity.markers {
-        markers.push(whole(marker.time, out)?);
+        markers.push(whole_seconds(marker.time, out)?);
     }
     markers.sort_unstable();
-    let (mut samples, mut markers) =
-        (samples.into_iter().peekable(), markers.into_iter().peekable());
-    let (mut lap_start, mut lap_metres, mut metres) = (start, 0.0, None);
+
+    // FIT wants its messages in the order of time, so records, markers and laps are merged.
+    let mut samples = samples.into_iter().peekable();
+    let mut markers = markers.into_iter().peekable();
+    let mut lap_start = start;
+    // The distance at the start of the lap, and the latest one.
+    let mut lap_metres = 0.0;
+    let mut metres = None;
     out.timer(start, "start")?;
-    for (number, &(lap_end, trigger)) in laps.iter().enumerate() {
-        while let Some((time, fraction, distance, sample)) = samples.next_if(|it| it.0 <= lap_end) {
-            while let Some(time) = markers.next_if(|marker| *marker < time) {
+    for (number, &LapEnd { time: lap_end, trigger }) in laps.iter().enumerate() {
+        while let Some(next) = samples.next_if(|it| it.timestamp <= lap_end) {
+            let TimedSample { timestamp, fraction, distance, sample } = next;
+            while let Some(time) = markers.next_if(|marker| *marker < timestamp) {
                 mark(time, out)?;
             }
             let entry = record::entry(sample, cadence_factor(activity.sport), out)
-                .set("timestamp", time)
+                .set("timestamp", timestamp)
                 .offer("time128", Some(fraction).filter(|fraction| *fraction > 0.0))
                 .offer("distance", distance.map(|distance| totals.metres + distance));
             out.write(entry)?;
@@ -185,12 +203,14 @@ fn session(
         let lap = summary("lap", lap_start, lap_end, metres.map(|metres| metres - lap_metres));
         let lap = lap.index(totals.laps + number).set("sport", sport).set("sub_sport", sub_sport);
         out.write(lap.offer("lap_trigger", trigger))?;
-        (lap_start, lap_metres) = (lap_end, metres.unwrap_or(0.0));
+        lap_start = lap_end;
+        lap_metres = metres.unwrap_or(0.0);
     }
     while let Some(time) = markers.next_if(|marker| *marker <= end) {
         mark(time, out)?;
     }
     out.timer(end, "stop_all")?;
+    // A marker may be later than the last sample.
     markers.try_for_each(|time| mark(time, out))?;
     let session = summary("session", start, end, metres)
         .index(index)

@@ -1,9 +1,12 @@
 //! A FIT course and a route.
 
+use super::error::Error;
+use super::options::{Options, creation_date};
 use super::record::{location, positioned, semicircles};
-use super::sink::{Entry, Sink, numberable, timestamp};
+use super::sink::{Entry, Sink, ensure_numbered, timestamp};
 use super::source::File;
-use super::{Error, Options, creation_date, rounded, sport};
+use super::sport;
+use super::units::rounded;
 use crate::{LossKind, Report};
 use fitconform_fitness_json::model::{Environment, Location, Path, Poi, Route};
 
@@ -19,13 +22,14 @@ const COMPARISONS: usize = 20_000_000;
 
 pub(super) fn read(file: &File<'_>, report: &mut Report) -> Result<Route, Error> {
     let (mut route, mut waypoints) = (Route::new(), Vec::new());
-    file.read(report, |row, report| match row.name() {
-        "course" => route.name = row.text("name"),
-        "record" => waypoints.extend(location(row, report)),
-        "course_point" => route.pois.extend(location(row, report).map(|location| {
+    file.read(report, |message, report| match message.name() {
+        "course" => route.name = message.text("name"),
+        "record" => waypoints.extend(location(message, report)),
+        "course_point" => route.pois.extend(location(message, report).map(|location| {
             let mut poi = Poi::new(location);
-            poi.name =
-                row.text("name").or_else(|| row.word("type").filter(|kind| kind != "generic"));
+            poi.name = message
+                .text("name")
+                .or_else(|| message.word("type").filter(|kind| kind != "generic"));
             poi
         })),
         _ => {}
@@ -63,9 +67,10 @@ pub(super) fn write(route: &Route, options: &Options, out: &mut Sink) -> Result<
         ));
     };
     let points = &path.waypoints;
-    numberable(route.pois.len(), "course points")?;
+    ensure_numbered(route.pois.len(), "course points")?;
     report_unmapped(route, path, out);
     let start = timestamp(creation_date(options, &mut out.report))?;
+    // The distance from the start to each waypoint.
     let mut along = vec![0.0];
     for pair in points.windows(2) {
         along.push(along[along.len() - 1] + metres(&pair[0], &pair[1]));
@@ -108,6 +113,7 @@ pub(super) fn write(route: &Route, options: &Options, out: &mut Sink) -> Result<
     }
     out.timer(time(last), "stop_disable_all")?;
 
+    // A course point takes its time and distance from the nearest waypoint.
     let stride = 1 + points.len().saturating_mul(route.pois.len()) / COMPARISONS;
     for (index, poi) in route.pois.iter().enumerate() {
         let candidates = points.iter().enumerate().step_by(stride);

@@ -22,57 +22,22 @@
 mod activity_in;
 mod activity_out;
 mod course;
+mod error;
+mod options;
 mod record;
 mod settings;
 mod sink;
 mod source;
 mod sport;
 mod step;
+mod units;
 mod workout;
 
+pub use error::Error;
+pub use options::Options;
+
 use crate::{Converted, Report};
-use fitconform_fit::{Damage, WriteError};
-use fitconform_fitness_json::model::{Sport, Time};
 use fitconform_fitness_json::{Document, Omit, redact};
-
-/// What the input may leave open.
-#[derive(Debug, Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// The sport to use where the input has none that the output can hold. It never replaces a
-    /// sport that has an equivalent, so it cannot relabel a para-sport.
-    pub sport: Option<Sport>,
-    /// The moment to use where the input has no date: the start of an activity whose clock was not
-    /// set, or the creation of a file.
-    pub date: Option<Time>,
-}
-
-/// Why there is no output.
-#[derive(Debug, Clone, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The FIT file is damaged.
-    #[error(transparent)]
-    Damaged(Box<Damage>),
-    /// The FIT file is of a type that fitness·json has nothing like.
-    #[error(
-        "{0} has no counterpart in fitness·json; activity, workout, course, settings and sport files have"
-    )]
-    FileType(String),
-    /// The sport cannot be carried over. [`Options::sport`] chooses one.
-    #[error("{0}")]
-    Sport(String),
-    /// The activity's times count from when the device was switched on. [`Options::date`] gives
-    /// its start.
-    #[error("the activity has no date: the device's clock was not set")]
-    Undated,
-    /// The input holds nothing that the output could, or something that it cannot do without.
-    #[error("{0}")]
-    Content(String),
-    /// A value that FIT cannot do without does not fit its field.
-    #[error(transparent)]
-    Write(#[from] WriteError),
-}
 
 /// Converts a FIT file, or a chain whose first file sets the type.
 ///
@@ -111,23 +76,4 @@ pub fn to_fit(document: &Document, options: &Options) -> Result<Converted<Vec<u8
         _ => return Err(Error::Content(format!("FIT has nothing like a {}", document.kind()))),
     }
     out.finish()
-}
-
-/// The FIT epoch in UNIX seconds.
-const EPOCH: i64 = 631_065_600;
-
-/// Smaller FIT timestamps count from when the device was switched on.
-const FIRST_DATE: i64 = 0x1000_0000;
-
-/// The creation date of a file whose input has none.
-fn creation_date(options: &Options, report: &mut Report) -> Time {
-    // A fixed date keeps the output the same from run to run.
-    let date = options.date.unwrap_or(Time::from_unix(946_684_800.0));
-    report.assumed("creation date", format!("the input has none, so it is {date}"));
-    date
-}
-
-/// `number` to so many decimals, which drops the noise of a change of unit.
-fn rounded(number: f64, decimals: i32) -> f64 {
-    (number * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
 }

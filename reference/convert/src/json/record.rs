@@ -1,8 +1,8 @@
 //! A FIT record and a sample.
 
-use super::rounded;
 use super::sink::{Entry, Sink};
-use super::source::Row;
+use super::source::SourceMessage;
+use super::units::rounded;
 use crate::Report;
 use fitconform_fitness_json::model::{Location, Sample, Time};
 
@@ -11,17 +11,20 @@ const SEMICIRCLES_PER_DEGREE: f64 = (1u32 << 31) as f64 / 180.0;
 /// In `left_right_balance`, marks the percentage as the right side's.
 const RIGHT: u32 = 0x80;
 
-pub(super) fn location(row: &mut Row<'_>, report: &mut Report) -> Option<Location> {
+pub(super) fn location(message: &mut SourceMessage<'_>, report: &mut Report) -> Option<Location> {
     // Eight decimals are finer than a semicircle.
     let mut degrees =
-        |name| row.number(name).map(|number| rounded(number / SEMICIRCLES_PER_DEGREE, 8));
+        |name| message.number(name).map(|number| rounded(number / SEMICIRCLES_PER_DEGREE, 8));
     match (degrees("position_lat"), degrees("position_long")) {
         (None, None) => None,
         (Some(latitude @ -90.0..=90.0), Some(longitude @ -180.0..=180.0)) => {
             Some(Location::new(latitude, longitude))
         }
         _ => {
-            report.dropped(format!("{} position", row.name()), "it is incomplete, or not on Earth");
+            report.dropped(
+                format!("{} position", message.name()),
+                "it is incomplete, or not on Earth",
+            );
             None
         }
     }
@@ -51,33 +54,35 @@ pub(super) struct Record {
     pub(super) sample: Sample,
 }
 
-pub(super) fn read(row: &mut Row<'_>, report: &mut Report) -> Option<Record> {
-    let Some(timestamp) = row.stored("timestamp") else {
+pub(super) fn read(message: &mut SourceMessage<'_>, report: &mut Report) -> Option<Record> {
+    let Some(timestamp) = message.stored("timestamp") else {
         report.dropped("records", "they have no timestamp");
         return None;
     };
-    let time = f64::from(timestamp) + row.number("time128").unwrap_or(0.0);
+    let time = f64::from(timestamp) + message.number("time128").unwrap_or(0.0);
     let mut sample = Sample::new(Time::from_unix(0.0));
-    sample.location = location(row, report);
+    sample.location = location(message, report);
     if let Some(location) = &mut sample.location {
-        location.horizontal_accuracy = row.number("gps_accuracy").filter(|metres| *metres >= 0.0);
+        location.horizontal_accuracy =
+            message.number("gps_accuracy").filter(|metres| *metres >= 0.0);
     }
-    sample.heart_rate = row.number("heart_rate").map(|rate| rate.round() as i64);
-    sample.power = row.number("power");
-    sample.power_bias = sample.power.and_then(|_| bias(row.stored("left_right_balance")?, report));
-    sample.speed = row.number("enhanced_speed").or(row.number("speed"));
-    sample.altitude = row.number("enhanced_altitude").or(row.number("altitude"));
-    sample.distance = row.number("distance");
+    sample.heart_rate = message.number("heart_rate").map(|rate| rate.round() as i64);
+    sample.power = message.number("power");
+    sample.power_bias =
+        sample.power.and_then(|_| bias(message.stored("left_right_balance")?, report));
+    sample.speed = message.number("enhanced_speed").or(message.number("speed"));
+    sample.altitude = message.number("enhanced_altitude").or(message.number("altitude"));
+    sample.distance = message.number("distance");
     // Its speed and distance have been read from the fields that it expands to.
-    row.stored("compressed_speed_distance");
+    message.stored("compressed_speed_distance");
     sample.vertical_oscillation =
-        row.number("vertical_oscillation").map(|mm| rounded(mm / 10.0, 2));
-    sample.ground_contact_time = row.number("stance_time");
-    sample.step_length = row.number("step_length").map(|mm| rounded(mm / 1000.0, 4));
-    sample.grade = row.number("grade");
-    sample.temperature = row.number("temperature");
-    let cadence = row.number("cadence");
-    let cadence = cadence.map(|whole| whole + row.number("fractional_cadence").unwrap_or(0.0));
+        message.number("vertical_oscillation").map(|mm| rounded(mm / 10.0, 2));
+    sample.ground_contact_time = message.number("stance_time");
+    sample.step_length = message.number("step_length").map(|mm| rounded(mm / 1000.0, 4));
+    sample.grade = message.number("grade");
+    sample.temperature = message.number("temperature");
+    let cadence = message.number("cadence");
+    let cadence = cadence.map(|whole| whole + message.number("fractional_cadence").unwrap_or(0.0));
     Some(Record { time, cadence, sample })
 }
 

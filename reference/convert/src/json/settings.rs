@@ -1,50 +1,52 @@
 //! FIT settings and a profile.
 
+use super::error::Error;
+use super::options::{Options, creation_date};
 use super::sink::{Entry, Sink, timestamp};
-use super::source::{File, Row};
-use super::{Error, Options, creation_date, rounded};
+use super::source::{File, SourceMessage};
+use super::units::rounded;
 use crate::Report;
 use fitconform_fitness_json::model::{Profile, Sex};
 
 /// What `user_profile` and `zones_target` messages say.
 #[derive(Default)]
-pub(super) struct Gathered {
+pub(super) struct AthleteMessages {
     profile: Profile,
     has_user: bool,
 }
 
 /// Devices write zero for a figure that the athlete has not given.
-fn figure(row: &mut Row<'_>, name: &str) -> Option<f64> {
-    row.number(name).filter(|number| *number > 0.0)
+fn figure(message: &mut SourceMessage<'_>, name: &str) -> Option<f64> {
+    message.number(name).filter(|number| *number > 0.0)
 }
 
 /// Sets an empty `slot`. A field is read only then, so that a second value is reported as dropped.
-fn fill(slot: &mut Option<i64>, row: &mut Row<'_>, name: &str) {
+fn fill(slot: &mut Option<i64>, message: &mut SourceMessage<'_>, name: &str) {
     if slot.is_none() {
-        *slot = figure(row, name).map(|number| number.ceil() as i64);
+        *slot = figure(message, name).map(|number| number.ceil() as i64);
     }
 }
 
-impl Gathered {
+impl AthleteMessages {
     /// `power_sport` is the FIT sport that a threshold power is for, if that is known.
-    pub(super) fn add(&mut self, row: &mut Row<'_>, power_sport: Option<&str>) {
+    pub(super) fn add(&mut self, message: &mut SourceMessage<'_>, power_sport: Option<&str>) {
         const POWER: &str = "functional_threshold_power";
         let profile = &mut self.profile;
-        if row.name() == "user_profile" && !std::mem::replace(&mut self.has_user, true) {
-            row.stored("message_index");
-            profile.name = row.text("friendly_name");
+        if message.name() == "user_profile" && !std::mem::replace(&mut self.has_user, true) {
+            message.stored("message_index");
+            profile.name = message.text("friendly_name");
             profile.sex =
-                row.word("gender").and_then(|sex| Sex::named(&sex)).unwrap_or(Sex::Unknown);
-            profile.weight = figure(row, "weight");
-            profile.height = figure(row, "height").map(|metres| rounded(metres * 100.0, 2));
-            fill(&mut profile.resting_heart_rate, row, "resting_heart_rate");
-            fill(&mut profile.max_heart_rate, row, "default_max_heart_rate");
-        } else if row.name() == "zones_target" {
-            fill(&mut profile.max_heart_rate, row, "max_heart_rate");
-            fill(&mut profile.threshold_heart_rate, row, "threshold_heart_rate");
+                message.word("gender").and_then(|sex| Sex::named(&sex)).unwrap_or(Sex::Unknown);
+            profile.weight = figure(message, "weight");
+            profile.height = figure(message, "height").map(|metres| rounded(metres * 100.0, 2));
+            fill(&mut profile.resting_heart_rate, message, "resting_heart_rate");
+            fill(&mut profile.max_heart_rate, message, "default_max_heart_rate");
+        } else if message.name() == "zones_target" {
+            fill(&mut profile.max_heart_rate, message, "max_heart_rate");
+            fill(&mut profile.threshold_heart_rate, message, "threshold_heart_rate");
             match power_sport {
-                Some("cycling") => fill(&mut profile.cycling_threshold_power, row, POWER),
-                Some("running") => fill(&mut profile.running_threshold_power, row, POWER),
+                Some("cycling") => fill(&mut profile.cycling_threshold_power, message, POWER),
+                Some("running") => fill(&mut profile.running_threshold_power, message, POWER),
                 _ => {}
             }
         }
@@ -58,16 +60,18 @@ impl Gathered {
 pub(super) fn read(file: &File<'_>, report: &mut Report) -> Result<Profile, Error> {
     // The sport of a sport file may come after its zones, so it is looked up first.
     let mut sports: Vec<Option<String>> = Vec::new();
-    file.read(&mut Report::default(), |row, _| match (row.name(), sports.last_mut()) {
+    file.read(&mut Report::default(), |message, _| match (message.name(), sports.last_mut()) {
         ("file_id", _) => sports.push(None),
-        ("sport", Some(sport)) => *sport = row.word("sport"),
+        ("sport", Some(sport)) => *sport = message.word("sport"),
         _ => {}
     })?;
-    let (mut sports, mut sport, mut all) = (sports.into_iter(), None, Gathered::default());
-    file.read(report, |row, _| match row.name() {
+    let mut sports = sports.into_iter();
+    let mut sport = None;
+    let mut all = AthleteMessages::default();
+    file.read(report, |message, _| match message.name() {
         "file_id" => sport = sports.next().flatten(),
-        "sport" => _ = row.word("sport"),
-        _ => all.add(row, Some(sport.as_deref().unwrap_or("cycling"))),
+        "sport" => _ = message.word("sport"),
+        _ => all.add(message, Some(sport.as_deref().unwrap_or("cycling"))),
     })?;
     Ok(all.profile)
 }

@@ -1,6 +1,7 @@
 //! Writes FIT messages, and notes every value that does not fit.
 
-use super::{EPOCH, Error, FIRST_DATE};
+use super::error::Error;
+use super::units::{EPOCH, FIRST_DATE};
 use crate::{Converted, LossKind, Report};
 use fitconform_fit::{Draft, Profile, Value, WriteErrorKind, Writer};
 use fitconform_fitness_json::Document;
@@ -16,8 +17,23 @@ const INDICES: usize = 0x1000;
 /// A message in the making.
 pub(super) struct Entry {
     name: &'static str,
-    /// Each with whether the message can do without it.
-    fields: Vec<(&'static str, Value, bool)>,
+    fields: Vec<EntryField>,
+}
+
+struct EntryField {
+    name: &'static str,
+    value: Value,
+    /// Whether the message can do without it.
+    is_optional: bool,
+}
+
+/// A value that its field cannot hold as it is.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Misfit {
+    message: &'static str,
+    field: &'static str,
+    /// Whether it was dropped, and not just rounded.
+    is_dropped: bool,
 }
 
 impl Entry {
@@ -27,18 +43,27 @@ impl Entry {
 
     /// Adds a value that must fit.
     pub(super) fn set(mut self, name: &'static str, value: impl Into<Value>) -> Self {
-        self.fields.push((name, value.into(), false));
+        self.fields.push(EntryField { name, value: value.into(), is_optional: false });
         self
     }
 
     /// Adds a value, if there is one, that is dropped if it does not fit.
     pub(super) fn offer(mut self, name: &'static str, value: Option<impl Into<Value>>) -> Self {
-        self.fields.extend(value.map(|value| (name, value.into(), true)));
+        self.fields.extend(value.map(|value| EntryField {
+            name,
+            value: value.into(),
+            is_optional: true,
+        }));
         self
     }
 
     pub(super) fn index(self, index: usize) -> Self {
         self.set("message_index", index as u64)
+    }
+
+    fn draft(&self) -> Draft {
+        let add = |draft: Draft, field: &EntryField| draft.set(field.name, field.value.clone());
+        self.fields.iter().fold(Draft::named(self.name), add)
     }
 }
 
@@ -46,13 +71,14 @@ pub(super) struct Sink {
     writer: Writer<'static>,
     pub(super) report: Report,
     serial: u32,
-    /// How often each field was rounded, or (with `true`) dropped.
-    misfits: BTreeMap<(&'static str, &'static str, bool), u64>,
+    /// How often each happened.
+    misfits: BTreeMap<Misfit, u64>,
 }
 
 /// A date as a FIT timestamp, rounded down.
 pub(super) fn timestamp(time: Time) -> Result<i64, Error> {
     let seconds = (time.unix().floor() as i64).saturating_sub(EPOCH);
+    // A day is kept spare, so that the local time fits too.
     if (FIRST_DATE..i64::from(u32::MAX) - 86_400).contains(&seconds) {
         return Ok(seconds);
     }
@@ -60,7 +86,7 @@ pub(super) fn timestamp(time: Time) -> Result<i64, Error> {
 }
 
 /// Fails if there are more of something than a FIT file can number.
-pub(super) fn numberable(number: usize, what: &str) -> Result<(), Error> {
+pub(super) fn ensure_numbered(number: usize, what: &str) -> Result<(), Error> {
     if number <= INDICES {
         return Ok(());
     }
@@ -72,8 +98,12 @@ impl Sink {
         // Devices take files with one file_id for the same, so the serial number is a hash: FNV-1a.
         let mix = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
         let serial = document.meaning().bytes().fold(0x811C_9DC5, mix).max(1);
-        let (writer, report) = (Writer::new(Profile::builtin()), Report::default());
-        Self { writer, report, serial, misfits: BTreeMap::new() }
+        Self {
+            writer: Writer::new(Profile::builtin()),
+            report: Report::default(),
+            serial,
+            misfits: BTreeMap::new(),
+        }
     }
 
     /// Starts a file.
@@ -120,37 +150,33 @@ impl Sink {
         Some(kept)
     }
 
-    pub(super) fn write(&mut self, Entry { name, mut fields }: Entry) -> Result<(), Error> {
-        loop {
-            let add = |draft: Draft, (key, value, _): &(&str, Value, bool)| {
-                draft.set(*key, value.clone())
+    /// Writes a message, without the optional values that do not fit.
+    pub(super) fn write(&mut self, mut entry: Entry) -> Result<(), Error> {
+        // The writer names one field at a time, so each try drops one.
+        while let Err(error) = self.writer.write(&entry.draft()) {
+            let blamed = error.place.split_once('.').map(|(_, field)| field);
+            let can_go = |field: &EntryField| field.is_optional && Some(field.name) == blamed;
+            let position = entry.fields.iter().position(can_go);
+            let Some(position) = position.filter(|_| error.kind == WriteErrorKind::OutOfRange)
+            else {
+                return Err(error.into());
             };
-            let Err(error) = self.writer.write(&fields.iter().fold(Draft::named(name), add)) else {
-                break;
-            };
-            let culprit = error.place.split_once('.').map(|(_, field)| field);
-            match fields.iter().position(|(key, _, spare)| *spare && Some(*key) == culprit) {
-                Some(at) if error.kind == WriteErrorKind::OutOfRange => {
-                    *self.misfits.entry((name, fields.remove(at).0, true)).or_default() += 1;
-                }
-                _ => return Err(error.into()),
-            }
+            let field = entry.fields.remove(position).name;
+            self.count(Misfit { message: entry.name, field, is_dropped: true });
         }
-        let info = Profile::builtin().message_named(name);
-        for (key, value, _) in
-            fields.iter().filter(|(_, value, _)| matches!(value, Value::Float(_)))
-        {
-            let stored = info.and_then(|info| info.field_named(key)?.1.store(value).ok()?.as_f64());
-            if stored.is_some_and(|stored| (stored - stored.round()).abs() > 1e-4) {
-                *self.misfits.entry((name, key, false)).or_default() += 1;
-            }
+        for field in entry.fields.iter().filter(|field| is_rounded(entry.name, field)) {
+            self.count(Misfit { message: entry.name, field: field.name, is_dropped: false });
         }
         Ok(())
     }
 
+    fn count(&mut self, misfit: Misfit) {
+        *self.misfits.entry(misfit).or_default() += 1;
+    }
+
     pub(super) fn finish(mut self) -> Result<Converted<Vec<u8>>, Error> {
-        for ((message, field, dropped), number) in self.misfits {
-            let (kind, reason) = match dropped {
+        for (Misfit { message, field, is_dropped }, number) in self.misfits {
+            let (kind, reason) = match is_dropped {
                 true => (LossKind::Dropped, "the value is outside the field's range"),
                 false => (LossKind::Changed, "rounded to the field's resolution"),
             };
@@ -158,4 +184,14 @@ impl Sink {
         }
         Ok(Converted { output: self.writer.finish()?, report: self.report })
     }
+}
+
+/// Whether the value is finer than the field's scale can hold.
+fn is_rounded(message: &str, field: &EntryField) -> bool {
+    let stored = || {
+        let (_, reading) = Profile::builtin().message_named(message)?.field_named(field.name)?;
+        reading.store(&field.value).ok()?.as_f64()
+    };
+    matches!(field.value, Value::Float(_))
+        && stored().is_some_and(|stored| (stored - stored.round()).abs() > 1e-4)
 }

@@ -1,6 +1,7 @@
 //! Reads FIT messages, and notes every field that a conversion leaves untouched.
 
-use super::{EPOCH, Error, FIRST_DATE};
+use super::error::Error;
+use super::units::{EPOCH, FIRST_DATE};
 use crate::{LossKind, Report};
 use fitconform_core::text::count;
 use fitconform_fit::plugins::{self, HeartRate};
@@ -18,23 +19,26 @@ pub(super) struct File<'b> {
 }
 
 /// One message. What is read from it counts as converted.
-pub(super) struct Row<'m> {
-    message: &'m Message<'static>,
+pub(super) struct SourceMessage<'m> {
+    decoded: &'m Message<'static>,
+    /// By field number, whether it has been read.
     taken: [bool; 256],
 }
 
-/// What was left of the messages of one type.
+/// What was not converted of the messages of one type.
 #[derive(Default)]
-struct Left {
+struct Unconverted {
+    /// Messages of which nothing was read.
     whole: u64,
+    /// Messages of which some fields were not read.
     partial: u64,
     fields: BTreeSet<&'static str>,
     unnamed: BTreeSet<u8>,
 }
 
-fn next<'d>(decoder: &'d mut Decoder<'static, &[u8]>) -> Result<Option<Row<'d>>, Error> {
+fn next<'d>(decoder: &'d mut Decoder<'static, &[u8]>) -> Result<Option<SourceMessage<'d>>, Error> {
     match decoder.next_message() {
-        Ok(message) => Ok(message.map(|message| Row { message, taken: [false; 256] })),
+        Ok(message) => Ok(message.map(|decoded| SourceMessage { decoded, taken: [false; 256] })),
         Err(DecodeError::Damaged(damage)) => Err(Error::Damaged(damage)),
         Err(other) => Err(Error::Content(other.to_string())),
     }
@@ -48,9 +52,9 @@ fn family(kind: &str) -> &str {
 impl<'b> File<'b> {
     pub(super) fn open(bytes: &'b [u8]) -> Result<Self, Error> {
         let mut decoder = Decoder::new(bytes, Profile::builtin());
-        while let Some(mut row) = next(&mut decoder)? {
-            if row.name() == "file_id" {
-                return Ok(Self { bytes, kind: row.word("type").unwrap_or_default() });
+        while let Some(mut message) = next(&mut decoder)? {
+            if message.name() == "file_id" {
+                return Ok(Self { bytes, kind: message.word("type").unwrap_or_default() });
             }
         }
         Ok(Self { bytes, kind: String::new() })
@@ -60,16 +64,18 @@ impl<'b> File<'b> {
     pub(super) fn read(
         &self,
         report: &mut Report,
-        mut visit: impl FnMut(&mut Row<'_>, &mut Report),
+        mut visit: impl FnMut(&mut SourceMessage<'_>, &mut Report),
     ) -> Result<(), Error> {
         let merge_straps = Box::new(HeartRate::default());
         let mut decoder = plugins::decode(self.bytes, Profile::builtin(), vec![merge_straps]);
-        let mut left: BTreeMap<&str, Left> = BTreeMap::new();
-        let (mut foreign_part, mut developer) = (None, 0);
-        while let Some(mut row) = next(&mut decoder)? {
-            let part = row.message.part();
-            if row.name() == "file_id" {
-                let kind = row.word("type").unwrap_or_else(|| self.kind.clone());
+        let mut left: BTreeMap<&str, Unconverted> = BTreeMap::new();
+        // The chained file that is being passed over, if any.
+        let mut foreign_part = None;
+        let mut developer = 0;
+        while let Some(mut message) = next(&mut decoder)? {
+            let part = message.decoded.part();
+            if message.name() == "file_id" {
+                let kind = message.word("type").unwrap_or_else(|| self.kind.clone());
                 // Activities and settings add up. A second workout or course is another one.
                 let adds = part == 0 || matches!(family(&kind), "activity" | "settings");
                 if family(&kind) != family(&self.kind) || !adds {
@@ -78,9 +84,9 @@ impl<'b> File<'b> {
                 }
             }
             if foreign_part != Some(part) {
-                visit(&mut row, report);
-                developer += row.message.developer_fields().count() as u64;
-                row.tally(left.entry(row.name()).or_default());
+                visit(&mut message, report);
+                developer += message.decoded.developer_fields().count() as u64;
+                message.tally(left.entry(message.name()).or_default());
             }
         }
         let no_key = "fitness·json has no key for them";
@@ -90,7 +96,7 @@ impl<'b> File<'b> {
     }
 }
 
-impl Left {
+impl Unconverted {
     fn report(self, name: &str, report: &mut Report) {
         let (kind, reason) = match name {
             "hr" => (LossKind::Changed, "a strap's beats became the heart rate of the samples"),
@@ -105,14 +111,14 @@ impl Left {
     }
 }
 
-impl<'m> Row<'m> {
+impl<'m> SourceMessage<'m> {
     /// The message's name, or nothing if the profile lacks it.
     pub(super) fn name(&self) -> &'static str {
-        self.message.name().unwrap_or_default()
+        self.decoded.name().unwrap_or_default()
     }
 
     fn take(&mut self, name: &str) -> Option<Field<'m, 'static>> {
-        let field = self.message.named(name)?;
+        let field = self.decoded.named(name)?;
         self.taken[usize::from(field.num())] = true;
         Some(field)
     }
@@ -153,14 +159,14 @@ impl<'m> Row<'m> {
         self.taken = [false; 256];
     }
 
-    fn tally(&self, left: &mut Left) {
+    fn tally(&self, left: &mut Unconverted) {
         let is_taken = |field: &Field<'_, '_>| self.taken[usize::from(field.num())];
-        if !self.message.fields().any(|field| is_taken(&field)) {
+        if !self.decoded.fields().any(|field| is_taken(&field)) {
             left.whole += 1;
             return;
         }
         let mut any = false;
-        for field in self.message.fields().filter(|field| !is_taken(field) && !field.is_expanded())
+        for field in self.decoded.fields().filter(|field| !is_taken(field) && !field.is_expanded())
         {
             match field.name() {
                 Some(name) if STRUCTURAL.contains(&name) => continue,

@@ -1,34 +1,52 @@
 //! Sports and environments.
 
-use super::source::Row;
-use super::{Error, Options};
+use super::error::Error;
+use super::options::Options;
+use super::source::SourceMessage;
 use crate::Report;
 use fitconform_fitness_json::model::Environment::{self, Indoor, Outdoor, Virtual};
 use fitconform_fitness_json::model::Sport::{
     self, Cycle, Handcycle, Run, Swim, Transition, Walk, Wheelchair,
 };
 
-/// The pairs that mean the same in both formats.
-const EQUIVALENT: [(Sport, Environment, &str, &str); 19] = [
-    (Run, Outdoor, "running", "generic"),
-    (Run, Indoor, "running", "indoor_running"),
-    (Run, Virtual, "running", "virtual_activity"),
-    (Cycle, Outdoor, "cycling", "generic"),
-    (Cycle, Indoor, "cycling", "indoor_cycling"),
-    (Cycle, Virtual, "cycling", "virtual_activity"),
-    (Swim, Outdoor, "swimming", "open_water"),
-    (Swim, Indoor, "swimming", "lap_swimming"),
-    (Swim, Virtual, "swimming", "virtual_activity"),
-    (Walk, Outdoor, "walking", "generic"),
-    (Walk, Indoor, "walking", "indoor_walking"),
-    (Walk, Virtual, "walking", "virtual_activity"),
-    (Transition, Outdoor, "transition", "generic"),
-    (Transition, Virtual, "transition", "virtual_activity"),
-    (Wheelchair, Outdoor, "wheelchair_push_run", "generic"),
-    (Wheelchair, Indoor, "wheelchair_push_run", "indoor_wheelchair_run"),
-    (Wheelchair, Virtual, "wheelchair_push_run", "virtual_activity"),
-    (Handcycle, Outdoor, "cycling", "hand_cycling"),
-    (Handcycle, Indoor, "cycling", "indoor_hand_cycling"),
+/// A sport and environment that mean the same as FIT's sport and sub-sport.
+#[derive(PartialEq)]
+struct Pair<'n> {
+    sport: Sport,
+    environment: Environment,
+    fit_sport: &'n str,
+    sub_sport: &'n str,
+}
+
+const fn pair<'n>(
+    sport: Sport,
+    environment: Environment,
+    fit_sport: &'n str,
+    sub_sport: &'n str,
+) -> Pair<'n> {
+    Pair { sport, environment, fit_sport, sub_sport }
+}
+
+static EQUIVALENT: [Pair<'static>; 19] = [
+    pair(Run, Outdoor, "running", "generic"),
+    pair(Run, Indoor, "running", "indoor_running"),
+    pair(Run, Virtual, "running", "virtual_activity"),
+    pair(Cycle, Outdoor, "cycling", "generic"),
+    pair(Cycle, Indoor, "cycling", "indoor_cycling"),
+    pair(Cycle, Virtual, "cycling", "virtual_activity"),
+    pair(Swim, Outdoor, "swimming", "open_water"),
+    pair(Swim, Indoor, "swimming", "lap_swimming"),
+    pair(Swim, Virtual, "swimming", "virtual_activity"),
+    pair(Walk, Outdoor, "walking", "generic"),
+    pair(Walk, Indoor, "walking", "indoor_walking"),
+    pair(Walk, Virtual, "walking", "virtual_activity"),
+    pair(Transition, Outdoor, "transition", "generic"),
+    pair(Transition, Virtual, "transition", "virtual_activity"),
+    pair(Wheelchair, Outdoor, "wheelchair_push_run", "generic"),
+    pair(Wheelchair, Indoor, "wheelchair_push_run", "indoor_wheelchair_run"),
+    pair(Wheelchair, Virtual, "wheelchair_push_run", "virtual_activity"),
+    pair(Handcycle, Outdoor, "cycling", "hand_cycling"),
+    pair(Handcycle, Indoor, "cycling", "indoor_hand_cycling"),
 ];
 
 /// A FIT sport and sub-sport.
@@ -39,8 +57,8 @@ pub(super) struct FitSport {
 }
 
 impl FitSport {
-    pub(super) fn of(row: &mut Row<'_>) -> Self {
-        Self { sport: row.word("sport"), sub_sport: row.word("sub_sport") }
+    pub(super) fn of(message: &mut SourceMessage<'_>) -> Self {
+        Self { sport: message.word("sport"), sub_sport: message.word("sub_sport") }
     }
 
     /// The sport and environment. `has_positions` tells whether outdoors is more than a guess.
@@ -79,7 +97,7 @@ impl FitSport {
         let chosen = sport.or(options.sport).ok_or_else(|| Error::Sport(problem.clone()))?;
         if sport.is_none() {
             report.assumed("sport", format!("{problem}, so it is {chosen}, as chosen"));
-        } else if !EQUIVALENT.contains(&(chosen, environment, main, sub_sport)) {
+        } else if !EQUIVALENT.contains(&pair(chosen, environment, main, sub_sport)) {
             report.changed("sport", format!("{shown} became {environment} {chosen}"));
         }
         if environment == Outdoor && sub_sport == "generic" && !has_positions {
@@ -95,12 +113,15 @@ pub(super) fn to_fit(
     environment: Environment,
     report: &mut Report,
 ) -> (&'static str, &'static str) {
-    let find = |wanted| EQUIVALENT.iter().find(|row| (row.0, row.1) == (sport, wanted));
-    let row = find(environment).or(find(Indoor)).or(find(Outdoor));
-    if let Some((_, nearest, ..)) = row.filter(|row| row.1 != environment) {
+    let find = |wanted| EQUIVALENT.iter().find(|it| it.sport == sport && it.environment == wanted);
+    let Some(pair) = find(environment).or(find(Indoor)).or(find(Outdoor)) else {
+        return ("generic", "generic");
+    };
+    let nearest = pair.environment;
+    if nearest != environment {
         report.changed("env", format!("FIT has no {environment} {sport}, so it is {nearest}"));
     }
-    row.map_or(("generic", "generic"), |row| (row.2, row.3))
+    (pair.fit_sport, pair.sub_sport)
 }
 
 /// How many of fitness·json's cadence make one of FIT's. On foot, FIT counts pairs of steps.

@@ -1,7 +1,7 @@
 //! A FIT workout step and a block.
 
 use super::sink::{Entry, Sink};
-use super::source::Row;
+use super::source::SourceMessage;
 use super::sport::cadence_factor;
 use crate::Report;
 use fitconform_fitness_json::model::{
@@ -15,19 +15,35 @@ const BPM_OFFSET: u32 = 100;
 /// The same for power, whose percentage is of the threshold.
 const WATTS_OFFSET: u32 = 1000;
 
-/// The duration types that end in `_less_than` and `_greater_than`.
-const THRESHOLDS: [(Trigger, &str, u32); 6] = [
-    (Trigger::HeartRate, "hr", BPM_OFFSET),
-    (Trigger::Power, "power", WATTS_OFFSET),
-    (Trigger::Power3, "power_3s", WATTS_OFFSET),
-    (Trigger::Power10, "power_10s", WATTS_OFFSET),
-    (Trigger::Power30, "power_30s", WATTS_OFFSET),
-    (Trigger::BlockPower, "power_lap", WATTS_OFFSET),
+/// A duration type that ends in `_less_than` or `_greater_than`.
+struct Threshold {
+    trigger: Trigger,
+    /// The type's name without that ending.
+    stem: &'static str,
+    offset: u32,
+}
+
+const THRESHOLDS: [Threshold; 6] = [
+    Threshold { trigger: Trigger::HeartRate, stem: "hr", offset: BPM_OFFSET },
+    Threshold { trigger: Trigger::Power, stem: "power", offset: WATTS_OFFSET },
+    Threshold { trigger: Trigger::Power3, stem: "power_3s", offset: WATTS_OFFSET },
+    Threshold { trigger: Trigger::Power10, stem: "power_10s", offset: WATTS_OFFSET },
+    Threshold { trigger: Trigger::Power30, stem: "power_30s", offset: WATTS_OFFSET },
+    Threshold { trigger: Trigger::BlockPower, stem: "power_lap", offset: WATTS_OFFSET },
 ];
 
-/// The duration types that are totals, with their stored units in a second or a metre.
-const TOTALS: [(Trigger, &str, f64); 2] =
-    [(Trigger::Time, "time", 1000.0), (Trigger::Distance, "distance", 100.0)];
+/// A duration type that counts up from the start of the step.
+struct Total {
+    trigger: Trigger,
+    name: &'static str,
+    /// Stored units in a second or a metre.
+    scale: f64,
+}
+
+const TOTALS: [Total; 2] = [
+    Total { trigger: Trigger::Time, name: "time", scale: 1000.0 },
+    Total { trigger: Trigger::Distance, name: "distance", scale: 100.0 },
+];
 
 /// A description up to this many bytes is the step's name. A longer one is its notes.
 const NAME_BYTES: usize = 31;
@@ -68,16 +84,16 @@ pub(super) struct Step {
 }
 
 impl Step {
-    pub(super) fn of(row: &mut Row<'_>) -> Self {
-        let texts = [row.text("wkt_step_name"), row.text("notes")];
+    pub(super) fn of(message: &mut SourceMessage<'_>) -> Self {
+        let texts = [message.text("wkt_step_name"), message.text("notes")];
         let range = ["custom_target_value_low", "custom_target_value_high"];
         Self {
-            duration_type: row.word("duration_type").unwrap_or_else(|| "nothing".into()),
-            duration: row.stored("duration_value"),
-            target_type: row.word("target_type").unwrap_or_else(|| "open".into()),
-            target: row.stored("target_value"),
-            range: range.map(|name| row.stored(name).unwrap_or(0)),
-            intensity: row.word("intensity"),
+            duration_type: message.word("duration_type").unwrap_or_else(|| "nothing".into()),
+            duration: message.stored("duration_value"),
+            target_type: message.word("target_type").unwrap_or_else(|| "open".into()),
+            target: message.stored("target_value"),
+            range: range.map(|name| message.stored(name).unwrap_or(0)),
+            intensity: message.word("intensity"),
             description: texts
                 .into_iter()
                 .flatten()
@@ -135,15 +151,17 @@ impl Step {
             return Some(Completion::new(Trigger::User));
         }
         let value = self.duration?;
-        if let Some((trigger, _, scale)) = TOTALS.iter().find(|(_, name, _)| *name == kind) {
-            return Some(Completion::when(*trigger, Condition::AtLeast, f64::from(value) / scale));
+        if let Some(total) = TOTALS.iter().find(|total| total.name == kind) {
+            let amount = f64::from(value) / total.scale;
+            return Some(Completion::when(total.trigger, Condition::AtLeast, amount));
         }
-        let (stem, condition) =
-            (kind.strip_suffix("_less_than").map(|stem| (stem, Condition::Less)))
-                .or(kind.strip_suffix("_greater_than").map(|stem| (stem, Condition::Greater)))?;
-        let (trigger, _, offset) = THRESHOLDS.iter().find(|(_, name, _)| *name == stem)?;
+        let (stem, condition) = match kind.strip_suffix("_less_than") {
+            Some(stem) => (stem, Condition::Less),
+            None => (kind.strip_suffix("_greater_than")?, Condition::Greater),
+        };
+        let &Threshold { trigger, offset, .. } = THRESHOLDS.iter().find(|it| it.stem == stem)?;
         // A trigger cannot be relative to the profile.
-        (value > *offset).then(|| Completion::when(*trigger, condition, (value - offset).into()))
+        (value > offset).then(|| Completion::when(trigger, condition, (value - offset).into()))
     }
 
     fn target(&self, sport: Sport, report: &mut Report) -> Option<Target> {
@@ -159,6 +177,7 @@ impl Step {
         if kind != metric.name() {
             report.changed(&subject, "a target does not say how it is averaged");
         }
+        // Zone 0 means that the custom range applies.
         if let Some(zone @ 1..) = self.target {
             return Some(Target::Zone(ZoneTarget::new(metric, zone.into())));
         }
@@ -196,7 +215,7 @@ pub(super) fn entry(block: &Block, sport: Sport, out: &mut Sink) -> Entry {
         Some((kind, value)) => step.set("duration_type", kind).set("duration_value", value),
         None => step.set("duration_type", "open"),
     };
-    let Some((metric, zone, [low, high])) =
+    let Some(StoredTarget { metric, zone, range: [low, high] }) =
         block.target().and_then(|it| target(&it, sport, &mut out.report))
     else {
         return step.set("target_type", "open");
@@ -216,35 +235,53 @@ fn stored(number: f64, subject: &str, report: &mut Report) -> Option<u32> {
     Some(whole as u32)
 }
 
+/// The FIT duration that is nearest to a completion, before it is rounded.
+struct Nearest {
+    duration_type: String,
+    /// In stored units, without the offset.
+    amount: f64,
+    offset: u32,
+    /// The condition that the duration type stands for.
+    condition: Condition,
+}
+
+fn nearest(trigger: Trigger, condition: Condition, value: f64) -> Option<Nearest> {
+    if let Some(total) = TOTALS.iter().find(|total| total.trigger == trigger) {
+        // A total only grows, so FIT has no way to wait for it to be small.
+        if matches!(condition, Condition::Less | Condition::AtMost) {
+            return None;
+        }
+        let (duration_type, amount) = (total.name.into(), value * total.scale);
+        return Some(Nearest { duration_type, amount, offset: 0, condition: Condition::AtLeast });
+    }
+    let Threshold { stem, offset, .. } = THRESHOLDS.iter().find(|it| it.trigger == trigger)?;
+    // FIT compares strictly, in whole numbers, so "at most 150" is "less than 151".
+    let (ending, amount, condition) = match condition {
+        Condition::Equal => return None,
+        Condition::Less => ("less_than", value, Condition::Less),
+        Condition::AtMost => ("less_than", value.floor() + 1.0, Condition::Less),
+        Condition::Greater => ("greater_than", value, Condition::Greater),
+        _ => ("greater_than", value.ceil() - 1.0, Condition::Greater),
+    };
+    Some(Nearest { duration_type: format!("{stem}_{ending}"), amount, offset: *offset, condition })
+}
+
+/// The duration's type and value, unless the athlete ends the step.
 fn duration(completion: &Completion, report: &mut Report) -> Option<(String, u32)> {
     let trigger = Some(completion.trigger).filter(|trigger| *trigger != Trigger::User)?;
     let subject = format!("trigger {trigger}");
     let mut convert = || {
-        let (condition, value) = completion.condition.zip(completion.value)?;
-        let total = TOTALS.iter().find(|(own, ..)| *own == trigger);
-        let threshold = THRESHOLDS.iter().find(|(own, ..)| *own == trigger);
-        let (kind, number, offset, written) = match (total, threshold, condition) {
-            (Some(_), _, Condition::Less | Condition::AtMost) | (None, _, Condition::Equal) => None,
-            (Some((_, name, scale)), ..) => {
-                Some(((*name).into(), value * scale, 0, Condition::AtLeast))
-            }
-            (_, Some((_, name, offset)), Condition::Less | Condition::AtMost) => {
-                let bound = if condition == Condition::Less { value } else { value.floor() + 1.0 };
-                Some((format!("{name}_less_than"), bound, *offset, Condition::Less))
-            }
-            (_, Some((_, name, offset)), _) => {
-                let bound =
-                    if condition == Condition::Greater { value } else { value.ceil() - 1.0 };
-                Some((format!("{name}_greater_than"), bound, *offset, Condition::Greater))
-            }
-            _ => None,
-        }?;
-        let number = stored(number + f64::from(offset), &subject, report)?;
-        let number = Some(number).filter(|number| offset == 0 || *number > offset)?;
-        if written != condition {
-            report.changed(&subject, format!("{condition} became the nearest {written}"));
+        let (wanted, value) = completion.condition.zip(completion.value)?;
+        let Nearest { duration_type, amount, offset, condition } = nearest(trigger, wanted, value)?;
+        let number = stored(amount + f64::from(offset), &subject, report)?;
+        // A number up to the offset would be read as a percentage.
+        if offset > 0 && number <= offset {
+            return None;
         }
-        Some((kind, number))
+        if condition != wanted {
+            report.changed(&subject, format!("{wanted} became the nearest {condition}"));
+        }
+        Some((duration_type, number))
     };
     let converted = convert();
     if converted.is_none() {
@@ -253,8 +290,14 @@ fn duration(completion: &Completion, report: &mut Report) -> Option<(String, u32
     converted
 }
 
-/// The metric, the zone and the custom range.
-fn target(target: &Target, sport: Sport, report: &mut Report) -> Option<(Metric, u32, [u32; 2])> {
+/// A target as a step stores it: a zone, or zone 0 and a custom range.
+struct StoredTarget {
+    metric: Metric,
+    zone: u32,
+    range: [u32; 2],
+}
+
+fn target(target: &Target, sport: Sport, report: &mut Report) -> Option<StoredTarget> {
     let mut range = |bounds: [f64; 2], scale: f64, offset: u32| {
         let [low, high] =
             bounds.map(|it| stored(it * scale + f64::from(offset), "target ranges", report));
@@ -263,19 +306,28 @@ fn target(target: &Target, sport: Sport, report: &mut Report) -> Option<(Metric,
     let (subject, converted) = match target {
         Target::Zone(ZoneTarget { metric, index, .. }) => {
             let zone = u32::try_from(*index).ok().filter(|zone| (1..u32::MAX).contains(zone));
-            (format!("zone {index}"), zone.map(|zone| (*metric, zone, [0, 0])))
+            (
+                format!("zone {index}"),
+                zone.map(|zone| StoredTarget { metric: *metric, zone, range: [0, 0] }),
+            )
         }
         Target::Value(ValueTarget { metric, lower, upper, .. }) => {
             let storage = Storage::of(*metric, sport);
             let range = range([*lower, *upper], storage.scale, storage.offset());
-            (format!("{metric} range"), range.map(|range| (*metric, 0, range)))
+            (
+                format!("{metric} range"),
+                range.map(|range| StoredTarget { metric: *metric, zone: 0, range }),
+            )
         }
         Target::Relative(RelativeTarget { metric, anchor, lower, upper, .. }) => {
             let relative = Storage::of(*metric, sport).relative.filter(|(_, own)| own == anchor);
             let range = relative.and_then(|(offset, _)| {
                 range([*lower, *upper], 100.0, 0).filter(|[_, high]| *high <= offset)
             });
-            (format!("range relative to {anchor} {metric}"), range.map(|range| (*metric, 0, range)))
+            (
+                format!("range relative to {anchor} {metric}"),
+                range.map(|range| StoredTarget { metric: *metric, zone: 0, range }),
+            )
         }
         _ => ("of an unknown type".into(), None),
     };
@@ -283,7 +335,7 @@ fn target(target: &Target, sport: Sport, report: &mut Report) -> Option<(Metric,
         None => {
             report.dropped(format!("target {subject}"), "FIT cannot state it, so the step is open")
         }
-        Some((_, 0, _)) => report.changed("target ranges", UPPER_BOUND),
+        Some(StoredTarget { zone: 0, .. }) => report.changed("target ranges", UPPER_BOUND),
         Some(_) => {}
     }
     converted

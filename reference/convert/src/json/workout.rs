@@ -1,10 +1,11 @@
 //! A FIT workout and a guide: the order of steps, and their repeats.
 
-use super::sink::{Entry, Sink, numberable, timestamp};
+use super::error::Error;
+use super::options::{Options, creation_date};
+use super::sink::{Entry, Sink, ensure_numbered, timestamp};
 use super::source::File;
 use super::sport::{self, FitSport};
 use super::step::{self, Step};
-use super::{Error, Options, creation_date};
 use crate::Report;
 use fitconform_fitness_json::model::{Guide, Interval, Sport};
 use std::num::NonZeroU64;
@@ -29,13 +30,13 @@ pub(super) fn read(
 ) -> Result<Guide, Error> {
     let (mut steps, mut sport) = (Vec::new(), FitSport::default());
     let (mut created, mut title, mut description) = (None, None, None);
-    file.read(report, |row, _| match row.name() {
-        "file_id" => created = row.date("time_created"),
+    file.read(report, |message, _| match message.name() {
+        "file_id" => created = message.date("time_created"),
         "workout" => {
-            sport = FitSport::of(row);
-            (title, description) = (row.text("wkt_name"), row.text("wkt_description"));
+            sport = FitSport::of(message);
+            (title, description) = (message.text("wkt_name"), message.text("wkt_description"));
         }
-        "workout_step" => steps.push(Step::of(row)),
+        "workout_step" => steps.push(Step::of(message)),
         _ => {}
     })?;
     if steps.is_empty() {
@@ -47,6 +48,7 @@ pub(super) fn read(
     for run in runs(&steps, report)? {
         let blocks = run.steps.iter().filter_map(|&index| blocks[index].clone());
         let repeats = run.rounds.unwrap_or(NonZeroU64::MIN);
+        // Steps that are done once join the interval before them, if that is done once too.
         match intervals.last_mut().filter(|last| last.repeats.get() == 1 && repeats.get() == 1) {
             Some(last) => last.blocks.extend(blocks),
             None => {
@@ -77,6 +79,7 @@ fn runs(steps: &[Step], report: &mut Report) -> Result<Vec<Run>, Error> {
             runs.push(Run { first: index, steps: vec![index], rounds: None });
             continue;
         };
+        // The runs since the step that it goes back to become one.
         let at = from.and_then(|from| runs.binary_search_by_key(&from, |run| run.first).ok());
         let covered = runs.split_off(at.ok_or_else(|| {
             let problem = "does not go back to an earlier step outside other repeats";
@@ -149,7 +152,7 @@ pub(super) fn write(guide: &Guide, options: &Options, out: &mut Sink) -> Result<
             steps.push(repeat.set("repeat_steps", interval.repeats.get()));
         }
     }
-    numberable(steps.len(), "steps")?;
+    ensure_numbered(steps.len(), "steps")?;
     out.file_id("workout", timestamp(guide.created)?)?;
     let workout = Entry::new("workout")
         .set("sport", sport)
