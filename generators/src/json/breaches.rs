@@ -1,7 +1,7 @@
 //! The ways to break each clause, and no other, in a file that has every key.
 
-use super::breaking::Edit::{self, Append, Remove, Rename, Save, Set, With};
-use super::breaking::take;
+use super::edit::Edit::{self, Append, Remove, Rename, Save, Set, With};
+use super::edit::take;
 use fitconform_fitness_json::model::Time;
 use serde_json::{Value, json};
 

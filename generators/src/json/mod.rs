@@ -15,8 +15,9 @@
 
 mod breaches;
 mod breaking;
+mod builder;
+mod edit;
 pub mod fuzz;
-mod maker;
 mod mutate;
 mod plans;
 mod print;
@@ -25,8 +26,8 @@ mod tree;
 mod workout;
 
 use crate::{Dice, GenerateError, Generator};
+use builder::Builder;
 use fitconform_fitness_json::Kind;
-use maker::Maker;
 
 const KINDS: [(&str, Kind); 4] = [
     ("json-workout", Kind::Workout),
@@ -45,7 +46,7 @@ fn kind_named(name: &str) -> Result<Kind, GenerateError> {
 }
 
 fn valid(kind: Kind, dice: &mut Dice) -> Vec<u8> {
-    print::pretty(&Maker::free(dice).file(kind)).into()
+    print::pretty(&Builder::free(dice).file(kind)).into()
 }
 
 impl Generator for FitnessJson {

@@ -1,8 +1,8 @@
 //! Changes to a file that keep its meaning, and changes that do not.
 
-use super::maker::Maker;
+use super::builder::Builder;
 use super::print::{Layout, pretty, verbatim};
-use super::tree::places;
+use super::tree::{Place, places};
 use crate::Dice;
 use fitconform_fitness_json::model::Time;
 use serde_json::Value;
@@ -36,12 +36,16 @@ const ODD_VALUES: [&str; 20] = [
 /// Another order of keys, form of dates and numbers, layout and way of escaping.
 pub(super) fn reshape(input: &[u8], dice: &mut Dice) -> Vec<u8> {
     let Ok(mut file) = serde_json::from_slice::<Value>(input) else { return input.into() };
-    let [shuffles, redates, exponents, escapes] = [2, 2, 4, 3].map(|times| dice.one_in(times));
-    for (pointer, key) in places(&file) {
+    let shuffles = dice.one_in(2);
+    let redates = dice.one_in(2);
+    let exponents = dice.one_in(4);
+    let escapes = dice.one_in(3);
+    for Place { pointer, key } in places(&file) {
         match file.pointer_mut(&pointer) {
             Some(Value::Object(members)) if shuffles => {
                 let mut all: Vec<_> = std::mem::take(members).into_iter().collect();
                 dice.shuffle(&mut all);
+                // The version has to stay first.
                 all.sort_by_key(|(key, _)| key != "version");
                 members.extend(all);
             }
@@ -60,20 +64,21 @@ pub(super) fn reshape(input: &[u8], dice: &mut Dice) -> Vec<u8> {
 fn redate(date: &mut Value, dice: &mut Dice) {
     let seconds = date.as_f64().or_else(|| date.as_str()?.parse().ok().map(Time::unix));
     let Some(seconds) = seconds else { return };
-    let text = Maker::free(dice).date(seconds);
+    let text = Builder::free(dice).date(seconds);
+    // Text is used only if it holds the fraction of a second exactly.
     let is_text = dice.one_in(2) && text.parse() == Ok(Time::from_unix(seconds));
     *date = if is_text { text.into() } else { verbatim(&seconds.to_string()) };
 }
 
-/// Replaces, moves or drops a few values. Now and then it also spoils the text.
+/// Replaces, moves or drops a few values. Now and then it also damages the text.
 pub(super) fn damage(input: &[u8], dice: &mut Dice) -> Vec<u8> {
     let Ok(mut file) = serde_json::from_slice::<Value>(input) else {
-        return spoil(input.into(), dice);
+        return damage_text(input.into(), dice);
     };
     for _ in 0..dice.range(1..=3) {
         let all = places(&file);
-        let other = file.pointer(&dice.pick(&all).0).cloned().unwrap_or_default();
-        let Some(value) = file.pointer_mut(&dice.pick(&all).0) else { continue };
+        let other = file.pointer(&dice.pick(&all).pointer).cloned().unwrap_or_default();
+        let Some(value) = file.pointer_mut(&dice.pick(&all).pointer) else { continue };
         match (dice.up_to(3), &mut *value) {
             (0, _) => *value = other,
             (1, Value::Array(items)) => dice.shuffle(items),
@@ -87,10 +92,10 @@ pub(super) fn damage(input: &[u8], dice: &mut Dice) -> Vec<u8> {
         }
     }
     let text = pretty(&file).into();
-    if dice.one_in(6) { spoil(text, dice) } else { text }
+    if dice.one_in(6) { damage_text(text, dice) } else { text }
 }
 
-fn spoil(mut text: Vec<u8>, dice: &mut Dice) -> Vec<u8> {
+fn damage_text(mut text: Vec<u8>, dice: &mut Dice) -> Vec<u8> {
     let at = dice.index(text.len());
     if dice.one_in(2) {
         text.truncate(at);

@@ -1,6 +1,6 @@
 //! Valid guides, routes and profiles.
 
-use super::maker::{ENVIRONMENTS, Maker, SPORTS, decimal};
+use super::builder::{Builder, ENVIRONMENTS, SPORTS, decimal};
 use serde_json::{Value, json};
 
 const METRICS: [&str; 4] = ["heart_rate", "cadence", "power", "speed"];
@@ -45,7 +45,7 @@ const FIGURES: [(&str, i64, i64, u32); 9] = [
     ("run_tpace", 2, 6, 2),
 ];
 
-impl Maker<'_> {
+impl Builder<'_> {
     pub(super) fn guide(&mut self, mut guide: Value) -> Value {
         self.offer_texts(&mut guide, &["title", "description"]);
         self.offer(&mut guide, "symbol", |it| it.word(&["T1", "Z", "坂", "🇨🇭🏁"]));
@@ -65,6 +65,7 @@ impl Maker<'_> {
         self.offer_texts(&mut interval, &["title", "description"]);
         self.offer(&mut interval, "repeats", |it| it.dice.range(1..=12));
         interval["blocks"] = Value::from(self.list(1, 4, |it| {
+            // A full guide takes the target types in turn, so that it has each of them.
             *turn += 1;
             let target_type =
                 if it.is_full { TARGET_TYPES[*turn % 4] } else { it.word(&TARGET_TYPES) };
@@ -109,13 +110,15 @@ impl Maker<'_> {
             "zone" => return Some(json!({"metric": metric, "index": self.dice.range(0..=6)})),
             _ => return None,
         };
-        (target["lower"], target["upper"]) = (decimal(lower, scale), decimal(upper, scale));
+        target["lower"] = decimal(lower, scale);
+        target["upper"] = decimal(upper, scale);
         Some(target)
     }
 
     pub(super) fn route(&mut self, mut route: Value) -> Value {
         self.offer_texts(&mut route, &["name", "description"]);
         self.offer(&mut route, "ref", |_| "https://example.com/route");
+        // A route with neither paths nor points would be empty.
         let has_pois = self.maybe();
         if !has_pois || self.maybe() {
             route["paths"] = self.list(1, 3, Self::path).into();

@@ -1,7 +1,7 @@
 //! Makes a file small by dropping members and elements.
 
 use super::print::pretty;
-use super::tree::places;
+use super::tree::{Place, places};
 use crate::shrink_list;
 use serde_json::Value;
 
@@ -16,7 +16,8 @@ pub(super) fn shrink(input: &[u8], keeps: &mut dyn FnMut(&[u8]) -> bool) -> Vec<
 /// Outermost first, so that whole parts go before their insides are looked at.
 fn values(mut file: Value, keeps: &mut dyn FnMut(&[u8]) -> bool) -> Vec<u8> {
     let mut done = 0;
-    while let Some((pointer, _)) = places(&file).into_iter().nth(done) {
+    // The places are listed afresh each time, since a step may have dropped some.
+    while let Some(Place { pointer, .. }) = places(&file).into_iter().nth(done) {
         done += 1;
         let with = |part: Value| {
             let mut file = file.clone();

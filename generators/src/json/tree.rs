@@ -2,8 +2,16 @@
 
 use serde_json::Value;
 
-/// The pointer of every value, outermost first, with the last key on the way to it.
-pub(super) fn places(root: &Value) -> Vec<(String, String)> {
+/// Where a value is.
+pub(super) struct Place {
+    /// Its JSON pointer.
+    pub(super) pointer: String,
+    /// The last key on the way to it. The items of an array have the array's key.
+    pub(super) key: String,
+}
+
+/// The place of every value, outermost first.
+pub(super) fn places(root: &Value) -> Vec<Place> {
     let mut places = Vec::new();
     let mut queue = std::collections::VecDeque::from([(String::new(), "", root)]);
     while let Some((pointer, key, value)) = queue.pop_front() {
@@ -14,7 +22,7 @@ pub(super) fn places(root: &Value) -> Vec<(String, String)> {
         for (index, item) in value.as_array().into_iter().flatten().enumerate() {
             queue.push_back((format!("{pointer}/{index}"), key, item));
         }
-        places.push((pointer, key.to_owned()));
+        places.push(Place { pointer, key: key.to_owned() });
     }
     places
 }

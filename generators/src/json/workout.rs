@@ -1,6 +1,6 @@
 //! Valid workouts.
 
-use super::maker::{ENVIRONMENTS, Maker, SPORTS, decimal};
+use super::builder::{Builder, ENVIRONMENTS, SPORTS, decimal};
 use fitconform_fitness_json::Kind;
 use serde_json::{Value, json};
 
@@ -24,7 +24,7 @@ const MEASUREMENTS: [(&str, i64, i64, u32); 13] = [
     ("at", -30, 45, 1),
 ];
 
-impl Maker<'_> {
+impl Builder<'_> {
     pub(super) fn workout(&mut self, mut workout: Value) -> Value {
         self.offer(&mut workout, "title", Self::text);
         let is_empty = !self.is_full && self.dice.one_in(25);
@@ -55,6 +55,7 @@ impl Maker<'_> {
         let step = *self.dice.pick(&[1000, 5000, 250, 40]);
         let (mut milliseconds, mut centimetres) = (start * 1000, 0);
         activity["samples"] = Value::from(self.list(0, 12, |it| {
+            // Two samples may share a time, but not in a full file, where their order has to show.
             milliseconds += step * it.dice.range(i64::from(it.is_full)..=3);
             centimetres += it.dice.range(0..=3000);
             it.sample(milliseconds, centimetres)
@@ -77,6 +78,7 @@ impl Maker<'_> {
 
     fn sample(&mut self, milliseconds: i64, centimetres: i64) -> Value {
         let mut sample = json!({"t": decimal(milliseconds, 1000)});
+        // A sample needs at least one measurement.
         let certain = self.dice.index(MEASUREMENTS.len());
         for (index, (key, low, high, decimals)) in MEASUREMENTS.into_iter().enumerate() {
             if index == certain || self.maybe() {

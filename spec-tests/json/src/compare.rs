@@ -14,6 +14,7 @@ pub(crate) fn contains(actual: &Value, expected: &Value) -> Result<(), Mismatch>
     at("", "", actual, expected)
 }
 
+/// Compares the values at `pointer`. `key` is the last key on the way there.
 fn at(pointer: &str, key: &str, actual: &Value, expected: &Value) -> Result<(), Mismatch> {
     let place = if pointer.is_empty() { "the output" } else { pointer };
     let differs = |how: &str| Err(Mismatch::new(format!("{place} {how}"), expected, actual));
@@ -21,15 +22,21 @@ fn at(pointer: &str, key: &str, actual: &Value, expected: &Value) -> Result<(), 
         (Value::Object(members), Value::Object(_)) => members
             .iter()
             .try_for_each(|(key, value)| at(&format!("{pointer}/{key}"), key, &actual[key], value)),
+        // An empty list may be left out.
         (Value::Array(wanted), Value::Null) if wanted.is_empty() => Ok(()),
         (Value::Array(wanted), Value::Array(given)) if wanted.len() != given.len() => {
             differs(&format!("has a length of {}, not {}", given.len(), wanted.len()))
         }
+        // The options are a set, so their order does not matter.
         (Value::Array(wanted), Value::Array(given)) if key == "options" => {
             if wanted.iter().all(|it| given.contains(it)) { Ok(()) } else { differs("differs") }
         }
-        (Value::Array(wanted), Value::Array(given)) => (wanted.iter().zip(given).enumerate())
-            .try_for_each(|(n, (wanted, given))| at(&format!("{pointer}/{n}"), key, given, wanted)),
+        (Value::Array(wanted), Value::Array(given)) => {
+            for (index, (wanted, given)) in wanted.iter().zip(given).enumerate() {
+                at(&format!("{pointer}/{index}"), key, given, wanted)?;
+            }
+            Ok(())
+        }
         _ if is_same(key, actual, expected) => Ok(()),
         (_, Value::Null) => differs("is missing"),
         (Value::Null, _) => differs("should be absent"),

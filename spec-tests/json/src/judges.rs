@@ -1,15 +1,16 @@
 //! Judges readers, players and writers.
 
 use crate::compare::contains;
-use crate::{ENCODE, reference};
+use crate::{ENCODE, codec};
 use fitconform_core::Clause;
 use fitconform_fitness_json::check;
 use fitconform_runner::{Case, Input, Mismatch, Reply};
 use serde_json::{Value, json};
 
-/// What is owed to the second input of a case.
+/// What a reader must do with the broken input.
 pub(crate) enum OnBroken {
     Refuse,
+    /// Refuse it, or give these values.
     RefuseOrGive(Value),
 }
 
@@ -42,7 +43,7 @@ pub(crate) fn values(
 
 /// A case whose written file must contain `expected` when it is read, or else hold to `clause`.
 pub(crate) fn writing(
-    order: Value,
+    request: Value,
     clause: Option<&'static Clause>,
     expected: Option<Value>,
 ) -> Case {
@@ -50,11 +51,11 @@ pub(crate) fn writing(
         Some(values) => json!([{"contains": values}]),
         None => json!([{"holds": clause.map(|clause| clause.id)}]),
     };
-    let content = order["content"].clone();
-    Case::new(ENCODE, vec![Input::Json(order)], exported, move |_, replies| {
+    let content = request["content"].clone();
+    Case::new(ENCODE, vec![Input::Json(request)], exported, move |_, replies| {
         let bytes = replies[0].written()?;
         let verdict = match &expected {
-            Some(values) => reference::decode(&bytes)
+            Some(values) => codec::decode(&bytes)
                 .map_err(|error| Mismatch::new("the file cannot be read", "a valid file", error))
                 .and_then(|meaning| contains(&meaning, values)),
             None => clause.map_or(Ok(()), |clause| holds(&bytes, clause, &content)),
@@ -72,7 +73,7 @@ fn holds(bytes: &[u8], clause: &'static Clause, content: &Value) -> Result<(), M
         return Err(Mismatch::new(&breach.message, &breach.expected, found));
     }
     // A writer may have a valid way to store the content that the clause does not touch.
-    let is_faithful = || reference::decode(bytes).is_ok_and(|it| contains(&it, content).is_ok());
+    let is_faithful = || codec::decode(bytes).is_ok_and(|it| contains(&it, content).is_ok());
     if findings.exercised().any(|exercised| exercised == clause) || is_faithful() {
         return Ok(());
     }

@@ -15,12 +15,14 @@
 //! ```
 
 mod cases;
+mod codec;
 mod compare;
 mod faults;
 mod judges;
 mod play;
 mod probe;
 mod reference;
+mod tree;
 
 use fitconform_core::{Clause, Document};
 use fitconform_fitness_json::{JSON_BYTES, check, recognise};

@@ -1,6 +1,6 @@
 //! The reference's guide player, behind the adapter protocol.
 
-use crate::reference::document;
+use crate::codec::document;
 use fitconform_fitness_json::model::{Metric, Sample, Time};
 use fitconform_fitness_json::player::{Player, Zones};
 use fitconform_fitness_json::{Document, Kind};
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
 #[derive(Deserialize)]
-struct Order {
+struct PlayRequest {
     guide: Value,
     #[serde(default)]
     profile: Value,
@@ -37,34 +37,38 @@ struct Event {
 impl Event {
     fn sample(&self) -> Sample {
         let mut sample = Sample::new(Time::from_unix(self.t));
-        (sample.heart_rate, sample.cadence) = (self.hr, self.c);
-        (sample.power, sample.speed) = (self.p, self.s);
-        (sample.displacement, sample.distance) = (self.d, self.cd);
+        sample.heart_rate = self.hr;
+        sample.cadence = self.c;
+        sample.power = self.p;
+        sample.speed = self.s;
+        sample.displacement = self.d;
+        sample.distance = self.cd;
         sample
     }
 }
 
 /// Each block that begins, with its end if it has come, and its target if it has a range.
-pub(crate) fn play(order: &Value) -> Result<Value, String> {
-    let order = Order::deserialize(order).map_err(|error| error.to_string())?;
+pub(crate) fn play(request: &Value) -> Result<Value, String> {
+    let request = PlayRequest::deserialize(request).map_err(|error| error.to_string())?;
     let (Document::Guide(guide), Document::Profile(profile)) =
-        (document(Kind::Guide, &order.guide)?, document(Kind::Profile, &order.profile)?)
+        (document(Kind::Guide, &request.guide)?, document(Kind::Profile, &request.profile)?)
     else {
         return Err("the input has no guide and profile".into());
     };
     let mut zones = Zones::default();
-    for (name, set) in &order.zones {
+    for (name, set) in &request.zones {
         let metric = Metric::named(name).ok_or_else(|| format!("{name} is not a metric"))?;
         zones = zones.with(metric, set.iter().map(|[lower, upper]| *lower..*upper));
     }
-    let start = Time::from_unix(order.start);
+    let start = Time::from_unix(request.start);
     let mut player = Player::new(&guide, start).map_err(|error| error.to_string())?;
     let mut blocks = Vec::new();
-    for event in &order.events {
+    for event in &request.events {
         let sample = event.sample();
         let ended = if event.skip { player.skip(sample.time) } else { player.feed(&sample) };
         blocks.extend(ended.map(|step| (step, Some(event.t))));
     }
+    // The block that is still running has no end.
     blocks.extend(player.current().map(|step| (step, None)));
     let line = blocks.into_iter().map(|(step, end)| {
         let target = step.aim(&profile, &zones).ok().flatten().map(|aim| {

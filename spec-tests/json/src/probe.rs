@@ -1,7 +1,7 @@
 //! Cases made from generated input, with the reference as their oracle.
 
 use crate::compare::{DATES, unix};
-use crate::faults::each_object;
+use crate::tree::each_object;
 use crate::{DECODE, ENCODE, FitnessJson, judges};
 use fitconform_core::{Basis, Clause, Severity};
 use fitconform_fitness_json::{Kind, Omit, check, clauses, read, redact};
@@ -41,10 +41,11 @@ pub(crate) fn case(op: &str, input: &[u8]) -> Option<Case> {
         _ if !is_settled => return None,
         (ENCODE, []) => {
             let content = content(input)?;
-            let order = json!({"kind": checked.kind?.name(), "content": content});
-            (judges::writing(order, None, Some(expected(content))), clause("json.write.values"))
+            let request = json!({"kind": checked.kind?.name(), "content": content});
+            (judges::writing(request, None, Some(expected(content))), clause("json.write.values"))
         }
         ("json.check", []) => (Case::validation(&FitnessJson, None, input.into(), None), None),
+        // Validators may differ on warnings, on our own rulings, and on what follows a first fault.
         ("json.check", [only])
             if only.basis == Basis::Stated && only.severity == Severity::Error =>
         {

@@ -1,15 +1,16 @@
-//! Faulty guide players. Each misunderstands its input, and then plays it well.
+//! Faulty guide players. Each changes its request, and then plays it correctly.
 
-use super::{each_object, recompute, rename, rewrite};
 use crate::PLAY;
 use crate::play::play;
 use crate::reference::reply;
+use crate::tree::{each_object, recompute, rename, rewrite};
 use fitconform_runner::{Fault, Hello};
 use serde_json::{Value, json};
 
-type Misunderstanding = fn(&mut Value);
+type RequestChange = fn(&mut Value);
 
-const FAULTS: &[(&str, &str, Misunderstanding)] = &[
+/// The clause, what the fault does in a few words, and how it does it.
+const FAULTS: &[(&str, &str, RequestChange)] = &[
     ("json.play.repeats", "counts repeats as extra rounds", |it| {
         recompute(it, "repeats", |n| n + 1.0)
     }),
@@ -49,37 +50,38 @@ const FAULTS: &[(&str, &str, Misunderstanding)] = &[
 ];
 
 /// Gives each object that has `beside` a `key`, if it lacks one.
-fn default(order: &mut Value, beside: &str, key: &str, value: i64) {
-    each_object(order, &mut |object| {
+fn default(request: &mut Value, beside: &str, key: &str, value: i64) {
+    each_object(request, &mut |object| {
         if object.contains_key(beside) {
             object.entry(key).or_insert(value.into());
         }
     });
 }
 
-fn start_anyway(order: &mut Value) {
+fn start_anyway(request: &mut Value) {
     let free = json!({"type": "work", "target_type": "none", "duration": {"trigger": "user"}});
-    let is_empty = !order.to_string().contains("duration");
-    rewrite(order, "blocks", |blocks| {
+    let is_empty = !request.to_string().contains("duration");
+    rewrite(request, "blocks", |blocks| {
         blocks.as_array_mut().into_iter().for_each(|blocks| {
             blocks.extend(is_empty.then(|| free.clone()));
         })
     });
 }
 
-fn time_the_athlete(order: &mut Value) {
-    rename(order, "trigger", "user", "time");
+fn time_the_athlete(request: &mut Value) {
+    rename(request, "trigger", "user", "time");
 }
 
-fn skip_only_user_blocks(order: &mut Value) {
-    if !order.to_string().contains("\"user\"") {
-        rewrite(order, "skip", |skip| *skip = false.into());
+fn skip_only_user_blocks(request: &mut Value) {
+    if !request.to_string().contains("\"user\"") {
+        rewrite(request, "skip", |skip| *skip = false.into());
     }
 }
 
-fn count_from_the_start(order: &mut Value) {
+/// Takes from each total what the blocks before it have reached.
+fn count_from_the_start(request: &mut Value) {
     let mut reached = 0.0;
-    each_object(order, &mut |object| {
+    each_object(request, &mut |object| {
         let is_total = object.get("trigger").is_some_and(|it| it == "time" || it == "distance");
         if let Some(value) = object.get_mut("value").filter(|_| is_total) {
             let total = value.as_f64().unwrap_or_default();
@@ -89,11 +91,11 @@ fn count_from_the_start(order: &mut Value) {
 }
 
 pub(super) fn faults() -> impl Iterator<Item = Fault<'static>> {
-    FAULTS.iter().map(|&(clause, name, misunderstand)| {
+    FAULTS.iter().map(|&(clause, name, change)| {
         Fault::new(clause, name, Hello::new(name, "", &[PLAY]), move |request| {
-            let mut order = request.input.clone();
-            misunderstand(&mut order);
-            reply(play(&order))
+            let mut request = request.input.clone();
+            change(&mut request);
+            reply(play(&request))
         })
     })
 }

@@ -1,15 +1,16 @@
 //! Faulty writers.
 
-use super::{recompute, rename, rewrite};
 use crate::ENCODE;
+use crate::codec::encode;
 use crate::compare::unix;
-use crate::reference::{encode, written};
+use crate::reference::written;
+use crate::tree::{recompute, rename, rewrite};
 use fitconform_fitness_json::model::Time;
 use fitconform_runner::{Fault, Hello};
 use serde_json::Value;
 
 #[derive(Clone, Copy)]
-enum Wrong {
+enum Mistake {
     /// Writes one text for another.
     Writes(&'static str, &'static str),
     /// Changes the values before it prints them.
@@ -18,12 +19,13 @@ enum Wrong {
     Saves(fn(&str) -> Vec<u8>),
 }
 
-use Wrong::{Changes, Saves, Writes};
+use Mistake::{Changes, Saves, Writes};
 
 /// A file with an error cannot be read back, so nothing shows that its values are right.
 const UNREADABLE: &[&str] = &["json.write.values", "json.write.para-sport"];
 
-const FAULTS: &[(&str, &str, Wrong, &[&str])] = &[
+/// The clause, what the fault does in a few words, how it does it, and what else then fails.
+const FAULTS: &[(&str, &str, Mistake, &[&str])] = &[
     ("json.syntax.well-formed", "does not escape quotes", Writes("\\\"", "\""), &[]),
     (
         "json.syntax.trailing-comma",
@@ -44,7 +46,7 @@ const FAULTS: &[(&str, &str, Wrong, &[&str])] = &[
         &[],
     ),
     (
-        "json.syntax.byte-order-mark",
+        "json.syntax.byte-request-mark",
         "adds the mark",
         Saves(|text| format!("\u{feff}{text}").into()),
         &[],
@@ -67,7 +69,7 @@ const FAULTS: &[(&str, &str, Wrong, &[&str])] = &[
     (
         "json.date.unix-in-samples",
         "writes every date as a string",
-        Changes(|file| rewrite(file, "t", spell)),
+        Changes(|file| rewrite(file, "t", as_iso_text)),
         &[],
     ),
     ("json.workout.status", "leaves out the default", Writes("\"status\": \"complete\",", ""), &[]),
@@ -92,13 +94,13 @@ const FAULTS: &[(&str, &str, Wrong, &[&str])] = &[
     ),
 ];
 
-fn spell(date: &mut Value) {
+fn as_iso_text(date: &mut Value) {
     *date = unix(date).map(|seconds| Time::from_unix(seconds).to_string()).into();
 }
 
-fn miswrite(wrong: Wrong, order: &Value) -> Result<Vec<u8>, String> {
-    let text = encode(order)?;
-    Ok(match wrong {
+fn miswrite(mistake: Mistake, request: &Value) -> Result<Vec<u8>, String> {
+    let text = encode(request)?;
+    Ok(match mistake {
         Writes(old, new) => text.replace(old, new).into(),
         Saves(save) => save(&text),
         Changes(change) => {
@@ -110,9 +112,9 @@ fn miswrite(wrong: Wrong, order: &Value) -> Result<Vec<u8>, String> {
 }
 
 pub(super) fn faults() -> impl Iterator<Item = Fault<'static>> {
-    FAULTS.iter().map(|&(clause, name, wrong, also)| {
+    FAULTS.iter().map(|&(clause, name, mistake, also)| {
         let hello = Hello::new(name, "", &[ENCODE]);
-        Fault::new(clause, name, hello, move |request| written(miswrite(wrong, &request.input)))
+        Fault::new(clause, name, hello, move |request| written(miswrite(mistake, &request.input)))
             .also(also)
     })
 }

@@ -20,14 +20,14 @@ const TEXTS: [&str; 8] = [
     "",
 ];
 
-pub(super) struct Maker<'d> {
+pub(super) struct Builder<'d> {
     pub(super) dice: &'d mut Dice,
     /// Whether every optional key is there and every list has two items or more, so that any
     /// clause has something to be broken in.
     pub(super) is_full: bool,
 }
 
-impl<'d> Maker<'d> {
+impl<'d> Builder<'d> {
     pub(super) fn free(dice: &'d mut Dice) -> Self {
         Self { dice, is_full: false }
     }
