@@ -2,7 +2,7 @@
 //! damaged and shrunk.
 //!
 //! Each format has a [`Generator`]. All its choices come from [`Dice`], which are rolled by a
-//! seed or by a fuzzer's bytes.
+//! seed or by a fuzzer's bytes. A fuzz target can also take a [`Valid`] or a [`Damaged`] file.
 //!
 //! ```
 //! use fitconform_fit::{Profile, check};
@@ -19,11 +19,14 @@
 
 mod dice;
 pub mod dot;
+mod drawn;
 pub mod fit;
 mod generator;
 pub mod json;
 #[cfg(feature = "profile-import")]
 pub mod profile;
 
+pub use arbitrary;
 pub use dice::Dice;
+pub use drawn::{Damaged, Valid};
 pub use generator::{GenerateError, Generator, shrink_list, strategy};

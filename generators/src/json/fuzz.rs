@@ -1,8 +1,9 @@
 //! The bodies of the fuzz targets. Each takes any bytes, and panics if a property fails.
 
-use super::{KINDS, mutate, valid};
+use super::FitnessJson;
 use crate::fit::{Fit, repair};
-use crate::{Dice, Generator};
+use crate::{Damaged, Dice, Generator};
+use arbitrary::{Arbitrary, Unstructured};
 use fitconform_convert::json::{Options, from_fit, to_fit};
 use fitconform_core::{Findings, Severity};
 use fitconform_fit::Profile;
@@ -62,17 +63,19 @@ pub fn conversion(data: &[u8]) {
 /// Rolls dice from `data` for a valid file of either format and for damage to it, and holds both
 /// to [`text`] and [`conversion`].
 pub fn generated(data: &[u8]) {
-    let dice = &mut Dice::from_bytes(data);
-    let mut damage = Dice::seeded(dice.up_to(0xFFFF_FFFF));
-    if dice.one_in(3) {
+    let (choice, rest) = data.split_first().unwrap_or((&0, &[]));
+    // Only some kinds of FIT file convert, so those are asked for by name.
+    if choice % 3 == 2 {
+        let dice = &mut Dice::from_bytes(rest);
+        let mut damage = Dice::seeded(dice.up_to(0xFFFF_FFFF));
         let kind =
             dice.pick(&["fit-activity", "fit-workout", "fit-course", "fit-settings", "fit-sport"]);
         let file = Fit.valid(kind, dice).expect("the kind is known");
         return [Fit.damage(&file, &mut damage), file].iter().for_each(|file| conversion(file));
     }
-    let (_, kind) = *dice.pick(&KINDS);
-    let file = valid(kind, dice);
-    for file in [mutate::damage(&file, &mut damage), file] {
+    let drawn = Damaged::<FitnessJson>::arbitrary_take_rest(Unstructured::new(rest));
+    let drawn = drawn.expect("any bytes give a file");
+    for file in [drawn.bytes, drawn.original.bytes] {
         text(&file);
         conversion(&file);
     }
@@ -80,7 +83,8 @@ pub fn generated(data: &[u8]) {
 
 fn options() -> Options {
     let mut options = Options::default();
-    (options.sport, options.date) = (Some(Sport::Run), Some(Time::from_unix(1.7e9)));
+    options.sport = Some(Sport::Run);
+    options.date = Some(Time::from_unix(1.7e9));
     options
 }
 
