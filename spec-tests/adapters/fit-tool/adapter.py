@@ -73,7 +73,8 @@ def fill(field: Any, wanted: Json) -> None:
         if isinstance(value, str) and not field.base_type.is_string():
             value = json.loads(value)  # A number that JSON cannot hold.
         # set_value takes Unix milliseconds and degrees, where ours are as they are stored.
-        if (field.type_name == "date_time" or field.units == "degrees") and value is not None:
+        is_position = field.units == "degrees" and field.base_type is BaseType.SINT32
+        if (field.type_name == "date_time" or is_position) and value is not None:
             field.set_encoded_value(index, value)
         else:
             field.set_value(index, value)

@@ -12,8 +12,8 @@ use std::io::{self, Write};
 use std::process::Command;
 use std::time::Duration;
 
-/// Just one case of these clauses has a header of 12 bytes, and it is neither the first nor the last.
-const ONLY: &str = "fit.read.header-12,fit.read.chain,fit.read.offset";
+/// Just one of these cases has a header of 12 bytes, and it is neither the first nor the last.
+const ONLY: &str = "fit.read.header-12,fit.read.chain,fit.read.offset --edition 1";
 
 fn forever() -> ! {
     loop {
@@ -120,14 +120,14 @@ fn the_reference_passes_everything(folder: &Folder) {
 
 fn lazy_adapters_pass_no_clause(folder: &Folder) {
     for behaviour in ["rejects", "null", "unsupported", "supports-nothing"] {
-        let report = against(folder, "run --format json", behaviour).exits(1).json();
+        let report = against(folder, "run --edition 1 --format json", behaviour).exits(1).json();
         assert!(
             report["clauses"].as_array().unwrap().iter().all(|clause| clause["outcome"] != "pass"),
             "{behaviour}"
         );
     }
-    against(folder, "run --only fit.decode", "empty").exits(1).says("conformance 0/");
-    against(folder, "run --baseline known.txt --bless", "rejects").exits(1);
+    against(folder, "run --edition 1 --only fit.decode", "empty").exits(1).says("conformance 0/");
+    against(folder, "run --edition 1 --baseline known.txt --bless", "rejects").exits(1);
 }
 
 fn one_that_never_says_hello_gets_one_message(folder: &Folder) {
@@ -197,22 +197,32 @@ fn a_released_baseline_keeps_its_edition_until_it_is_moved(folder: &Folder) {
     assert_eq!(folder.text("known.txt"), RELEASED_BASELINE);
     run(" --only fit.read.offset --edition 2 --bless").exits(2).says("without --only");
     run(" --edition 3").exits(2).says("editions 1 to 2");
+    run(" --only fit/sweep").exits(2).says("it came in edition 2");
+    run(" --only fit.read.offset --edition 2").exits(1).says("new failure: fit/read/value/offsets");
+    run(" --edition 2 --bless").exits(0).says("(edition 2)").says("profile fields: ");
+    assert!(folder.text("known.txt").contains("\nedition 2\n"));
+    let moved = run(" --only fit.read.offset").exits(0).says("(edition 2)");
+    assert!(!moved.stderr.contains("newer"));
+    run(" --edition 1").exits(0).says("the run matches");
 
     folder.write("run.json", RELEASED_REPORT.as_bytes());
     folder.run("report run.json").exits(1).says("(edition 1)").says("record.altitude differs");
 }
 
 fn shards_merge_into_the_whole(folder: &Folder) {
-    let whole = against(folder, "run --format json", "fit.read.offset").exits(1).json();
+    let whole = against(folder, "run --edition 1 --format json", "fit.read.offset").exits(1).json();
     for shard in 1..=3 {
         against(
             folder,
-            &format!("run --format json -o {shard}.json --shard {shard}/3"),
+            &format!("run --edition 1 --format json -o {shard}.json --shard {shard}/3"),
             "fit.read.offset",
         );
     }
     assert_eq!(folder.run("merge --format json 3.json 1.json 2.json").exits(1).json(), whole);
     folder.run("merge 3.json 1.json").exits(2).says("shard 2/3");
+    let newer = folder.text("2.json").replacen(r#""edition":1"#, r#""edition":2"#, 1);
+    folder.write("2.json", newer.as_bytes());
+    folder.run("merge 1.json 2.json 3.json").exits(2).says("different editions");
 }
 
 fn fuzz_saves_a_small_find_that_replays(folder: &Folder) {

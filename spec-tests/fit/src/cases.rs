@@ -1,48 +1,118 @@
-//! Turns FIT case files into cases.
+//! Turns FIT case files into cases, and adds those of the profile sweep.
 
-use crate::Fit;
+use crate::damage::Damage;
 use crate::decoding::{self, Expected, OnBroken};
-use crate::encoding::{self, Misfit};
+use crate::encoding::{self, Demands, Misfit};
 use crate::order::{Options, Order};
+use crate::recipe::{self, Answers};
+use crate::{DECODE, Fit, sweep};
 use fitconform_fit::{Profile, text};
-use fitconform_runner::Case;
 use fitconform_runner::corpus::{self, CaseError, CaseFile};
+use fitconform_runner::{Answer, Case, Input, NEWEST_EDITION};
 use serde::Deserialize;
+use serde_json::json;
+use std::sync::OnceLock;
 
-/// A file with `values` is for decoders, one with `encode` for encoders, any other for validators.
+/// A file with `values` or `read` is for decoders, one with `encode` for encoders, and any other
+/// for validators.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Body {
     /// For each `message.field`, its scaled value in each such message, or `none`.
     values: Option<serde_json::Map<String, serde_json::Value>>,
-    /// What a decoder owes the broken input.
+    /// The messages, or `message.field`s, that a decoder must give as the input writes them.
+    read: Option<Vec<String>>,
+    /// Whether those times must come as dates from 0x10000000 up, if any do, and never below.
+    #[serde(default)]
+    time_forms: bool,
+    /// Makes broken inputs, in place of `break`.
+    damage: Option<Damage>,
+    /// What a decoder must do with a broken input.
     then: Option<OnBroken>,
     /// The encoder is given the messages of the input, and these wishes.
     encode: Option<Options>,
     /// It is then given them again, with a value that does not fit.
     misfit: Option<Misfit>,
+    /// What else it is held to.
+    #[serde(default)]
+    demand: Demands,
 }
 
-pub(crate) fn load(fit: &Fit) -> Result<Vec<Case>, CaseError> {
-    corpus::load(fit, |file: CaseFile<Body>| match (&file.body.values, file.body.encode) {
-        (Some(values), None) => {
-            let expected = Expected::parse(values)?;
-            let broken = match (&file.broken, file.body.then) {
-                (Some(broken), Some(then)) => Some((assemble(broken)?, then)),
-                (None, None) => None,
-                _ => return Err("break and then go together".to_owned()),
-            };
-            Ok(decoding::case(assemble(&file.valid)?, expected, broken))
+/// The cases up to an edition. They keep to the built-in profile, so they are made once.
+pub(crate) fn load(edition: u32) -> Result<Vec<Case>, CaseError> {
+    type Made = OnceLock<Result<Vec<Case>, CaseError>>;
+    static EDITIONS: [Made; NEWEST_EDITION as usize + 1] = [const { OnceLock::new() }; _];
+    let make = || {
+        let mut cases = corpus::load_up_to(&Fit::default(), edition, build)?;
+        cases.retain(|case| case.edition <= edition);
+        if edition >= sweep::EDITION {
+            cases.extend(sweep::cases());
         }
-        (None, Some(options)) => {
+        Ok(cases)
+    };
+    EDITIONS[edition.min(NEWEST_EDITION) as usize].get_or_init(make).clone()
+}
+
+fn build(file: CaseFile<Body>) -> Result<Case, String> {
+    let body = &file.body;
+    match (&body.values, &body.read, body.encode) {
+        (None, None, None) => file.for_validators(&Fit::default(), assemble),
+        (Some(values), None, None) => {
+            let (valid, expected) = (assemble(&file.valid)?, Expected::parse(values)?);
+            let broken = broken_inputs(&file, &valid)?;
+            let values = expected.exported();
+            let judge = move |_, hello: &_, reply: &_| expected.judge(hello, reply);
+            Ok(decoding::case_with(valid, values, broken, judge))
+        }
+        (None, Some(judged), None) => from_recipe(&file, judged),
+        (None, None, Some(options)) => {
             let order = Order::from_file(&assemble(&file.valid)?, options)?;
-            encoding::case(file.clause, order, file.body.misfit)
+            encoding::case_with(file.clause, order, body.misfit.clone(), body.demand)
         }
-        (None, None) => file.for_validators(fit, assemble),
-        (Some(_), Some(_)) => Err("it has both values and encode".to_owned()),
-    })
+        _ => Err("it has more than one of values, read and encode".to_owned()),
+    }
+}
+
+fn from_recipe(file: &CaseFile<Body>, judged: &[String]) -> Result<Case, String> {
+    let rendered = recipe::render(&file.valid)?;
+    let body = &file.body;
+    let read = |text: &str| Answers::read(text, judged).map(|a| a.with_time_forms(body.time_forms));
+    let (valid, answers) = (assemble(&rendered)?, read(&rendered)?);
+    let values = answers.exported();
+    if answers.is_optional() {
+        let expected = json!([{"verdict": "accept", "values_if_given": values}]);
+        let inputs = vec![Input::Bytes(valid)];
+        return Ok(Case::optional(DECODE, inputs, expected, move |hello, replies| {
+            vec![answers.judge(hello, &replies[0])]
+        }));
+    }
+    let broken = broken_inputs(file, &valid)?;
+    // A broken recipe states what may be recovered from it.
+    let recoverable = file.broken.as_ref().filter(|_| body.then == Some(OnBroken::RejectOrRecover));
+    let recovered = recoverable.map(|broken| read(&recipe::render(broken)?)).transpose()?;
+    Ok(decoding::case_with(valid, values, broken, move |input, hello, reply| {
+        match recovered.as_ref().filter(|_| input > 0).unwrap_or(&answers).judge(hello, reply) {
+            Answer::Wrong(mismatch) => Err(mismatch),
+            _ => Ok(()),
+        }
+    }))
+}
+
+fn broken_inputs(file: &CaseFile<Body>, valid: &[u8]) -> Result<Vec<(Vec<u8>, OnBroken)>, String> {
+    let inputs = match (&file.broken, file.body.damage) {
+        (Some(broken), None) => vec![assemble(broken)?],
+        (None, Some(damage)) => damage.apply(valid)?,
+        (None, None) => Vec::new(),
+        (Some(_), Some(_)) => return Err("it has both break and damage".to_owned()),
+    };
+    match file.body.then {
+        Some(then) if !inputs.is_empty() => Ok(inputs.into_iter().map(|i| (i, then)).collect()),
+        None if inputs.is_empty() => Ok(Vec::new()),
+        _ => Err("break or damage goes together with then".to_owned()),
+    }
 }
 
 fn assemble(source: &str) -> Result<Vec<u8>, String> {
-    text::assemble(source, Profile::builtin()).map_err(|error| error.to_string())
+    let source = recipe::without_answers(&recipe::render(source)?);
+    text::assemble(&source, Profile::builtin()).map_err(|error| error.to_string())
 }

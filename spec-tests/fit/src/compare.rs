@@ -9,10 +9,19 @@ use serde_json::Value as Json;
 
 /// Whether two names differ only in case and separators: `heart_rate`, `heartRate`, `HEART_RATE`.
 pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = u8> {
-        name.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase())
-    }
     letters(a).eq(letters(b))
+}
+
+/// What counts in a name: its letters, in lower case, and its digits.
+pub(crate) fn letters(name: &str) -> impl Iterator<Item = u8> {
+    name.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase())
+}
+
+/// The seconds into the day of a time such as `07:30:00`.
+fn clock_seconds(text: &str) -> Option<u32> {
+    let parts = text.split(':').map(|part| part.parse::<u8>().ok().map(u32::from));
+    let [hours, minutes, seconds] = parts.collect::<Option<Vec<_>>>()?[..] else { return None };
+    Some(hours * 3600 + minutes * 60 + seconds)
 }
 
 /// A position as it is stored, if `degrees` is a number of degrees.
@@ -70,6 +79,9 @@ impl Form<'_> {
         }
         if let Some(number) = Value::parse_number(text) {
             return self.element(&number);
+        }
+        if self.reading.is_some_and(|reading| reading.type_name() == "localtime_into_day") {
+            return clock_seconds(text).map(Value::from);
         }
         // A time may lack the offset that it needs, or have one that a local time does not.
         let bare = text.trim_end_matches('Z').trim_end_matches("+00:00");

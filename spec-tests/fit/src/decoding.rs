@@ -8,7 +8,7 @@ use fitconform_runner::{Case, Hello, Input, Mismatch, Reply};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 
-/// What a decoder owes a broken input.
+/// What a decoder must do with a broken input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum OnBroken {
@@ -29,6 +29,7 @@ pub(crate) struct Column {
     pub(crate) values: Vec<Json>,
 }
 
+#[derive(Clone)]
 pub(crate) enum Subject {
     Native {
         info: &'static FieldInfo,
@@ -44,6 +45,21 @@ pub(crate) enum Subject {
     },
 }
 
+impl Subject {
+    /// A field or a subfield by its name. A subfield, or a name with `!` after it, must be exact.
+    pub(crate) fn native(message: &'static MessageInfo, label: &str) -> Option<Self> {
+        let (info, reading) = message.field_named(label.trim_end_matches('!'))?;
+        Some(Self::Native { info, reading, exact: label != info.name() })
+    }
+
+    pub(crate) fn label(&self) -> String {
+        match self {
+            Self::Native { reading, .. } => reading.name().to_owned(),
+            Self::Developer { index, num, .. } => format!("developer.{index}.{num}"),
+        }
+    }
+}
+
 impl Expected {
     /// Reads keys like `record.speed`, `event.data!` for exactly that reading, and
     /// `record.dev.INDEX.NUMBER.TYPE.NAME`. A subfield's name asks for exactly that subfield.
@@ -52,10 +68,7 @@ impl Expected {
             let parts: Vec<_> = key.split('.').collect();
             let message = Profile::builtin().message_named(parts[0])?;
             let subject = match parts[1..] {
-                [label] => {
-                    let (info, reading) = message.field_named(label.trim_end_matches('!'))?;
-                    Subject::Native { info, reading, exact: label != info.name() }
-                }
+                [label] => Subject::native(message, label)?,
                 ["dev", index, num, base, name] => Subject::Developer {
                     index: index.parse().ok()?,
                     num: num.parse().ok()?,
@@ -74,17 +87,34 @@ impl Expected {
         columns.collect::<Result<_, _>>().map(Self)
     }
 
+    /// For each `message.field`, its value in each such message.
+    pub(crate) fn exported(&self) -> Map<String, Json> {
+        self.0.iter().map(|column| (column.label(), json!(column.values))).collect()
+    }
+
     pub(crate) fn judge(&self, hello: &Hello, reply: &Reply) -> Result<(), Mismatch> {
-        let output = reply.accepted()?;
-        let messages = output.as_array().or(output["messages"].as_array()).ok_or_else(|| {
-            Mismatch::new(
-                "the output is no list of messages",
-                "[{\"name\":…,\"fields\":{…}}]",
-                output,
-            )
-        })?;
+        let messages = messages_in(reply)?;
         self.0.iter().try_for_each(|column| column.judge(hello.is_stored(), messages))
     }
+}
+
+/// The messages of a decoder's reply, for a judge that wants the input accepted.
+pub(crate) fn messages_in(reply: &Reply) -> Result<&[Json], Mismatch> {
+    let output = reply.accepted()?;
+    let messages = output.as_array().or(output["messages"].as_array());
+    messages.map(Vec::as_slice).ok_or_else(|| {
+        Mismatch::new("the output is no list of messages", "[{\"name\":…,\"fields\":{…}}]", output)
+    })
+}
+
+/// The messages that have this number or, if they have no number, its name.
+pub(crate) fn of_kind(messages: &[Json], num: u16) -> Vec<&Json> {
+    let name = Profile::builtin().message(num).map(MessageInfo::name);
+    let is_ours = |message: &&Json| match message["num"].as_u64() {
+        Some(given) => given == u64::from(num),
+        None => message["name"].as_str().zip(name).is_some_and(|(a, b)| same_name(a, b)),
+    };
+    messages.iter().filter(is_ours).collect()
 }
 
 /// Without the noise that unscaling leaves: 261, not 260.99999999999994.
@@ -108,24 +138,11 @@ fn nulled(value: &Json) -> Json {
 
 impl Column {
     fn label(&self) -> String {
-        match &self.subject {
-            Subject::Native { reading, .. } => {
-                format!("{}.{}", self.message.name(), reading.name())
-            }
-            Subject::Developer { index, num, .. } => {
-                format!("{}.developer.{index}.{num}", self.message.name())
-            }
-        }
+        format!("{}.{}", self.message.name(), self.subject.label())
     }
 
     fn judge(&self, stored: bool, messages: &[Json]) -> Result<(), Mismatch> {
-        let is_ours = |message: &&Json| match message["num"].as_u64() {
-            Some(num) => num == u64::from(self.message.num()),
-            None => {
-                message["name"].as_str().is_some_and(|name| same_name(name, self.message.name()))
-            }
-        };
-        let ours: Vec<_> = messages.iter().filter(is_ours).collect();
+        let ours = of_kind(messages, self.message.num());
         if ours.len() != self.values.len() {
             let message = format!("the number of {} messages differs", self.message.name());
             return Err(Mismatch::new(message, self.values.len(), ours.len()));
@@ -138,14 +155,17 @@ impl Column {
         if !right.contains(&false) {
             return Ok(());
         }
-        // In the adapter's own units, so that the two lines can be compared by eye.
-        let shown = |value: &Json| match self.form().elements(value).filter(|_| stored).as_deref() {
+        let expected: Json = self.values.iter().map(|v| self.in_adapter_units(v, stored)).collect();
+        Err(Mismatch::new(format!("{} differs", self.label()), expected, Json::from(actual)))
+    }
+
+    /// An expected value as the adapter would give it, so that the two can be compared by eye.
+    pub(crate) fn in_adapter_units(&self, value: &Json, stored: bool) -> Json {
+        match self.form().elements(value).filter(|_| stored).as_deref() {
             Some([one]) => tidy(one),
             Some(several @ [_, ..]) => several.iter().map(tidy).collect(),
             _ => value.clone(),
-        };
-        let expected: Json = self.values.iter().map(shown).collect();
-        Err(Mismatch::new(format!("{} differs", self.label()), expected, Json::from(actual)))
+        }
     }
 
     fn form(&self) -> Form<'static> {
@@ -158,7 +178,7 @@ impl Column {
     }
 
     /// What the message has for this column, and whether that is right.
-    fn compare(&self, message: &Json, expected: &Json, stored: bool) -> (Json, bool) {
+    pub(crate) fn compare(&self, message: &Json, expected: &Json, stored: bool) -> (Json, bool) {
         let form = self.form();
         let is_right = |actual: &Json, reading: Option<&Reading>| {
             let pair =
@@ -281,20 +301,36 @@ pub(crate) fn case(
     expected: Expected,
     broken: Option<(Vec<u8>, OnBroken)>,
 ) -> Case {
-    let values: Map<_, _> = expected.0.iter().map(|c| (c.label(), json!(c.values))).collect();
-    let mut described = vec![json!({"verdict": "accept", "values": values})];
-    let (broken, then) = broken.unzip();
-    described.extend(then.map(|then| json!({"verdict": then})));
-    let inputs = [Some(valid), broken].into_iter().flatten().map(Input::Bytes).collect();
+    let values = expected.exported();
+    case_with(valid, values, Vec::from_iter(broken), move |_, hello, reply| {
+        expected.judge(hello, reply)
+    })
+}
+
+/// A decoder must satisfy `judge` for `valid`, and then deal with each broken twin. The judge
+/// gets the position of the input too.
+pub(crate) fn case_with(
+    valid: Vec<u8>,
+    values: Map<String, Json>,
+    broken: Vec<(Vec<u8>, OnBroken)>,
+    judge: impl Fn(usize, &Hello, &Reply) -> Result<(), Mismatch> + Send + Sync + 'static,
+) -> Case {
+    let (broken, duties): (Vec<_>, Vec<_>) = broken.into_iter().unzip();
+    let mut described = vec![json!({"verdict": "accept"})];
+    described[0]["values"] = values.into();
+    described.extend(duties.iter().map(|then| json!({"verdict": then})));
+    let inputs = [valid].into_iter().chain(broken).map(Input::Bytes).collect();
     Case::new(DECODE, inputs, described.into(), move |hello, replies| {
-        expected.judge(hello, &replies[0])?;
-        let Some(reply) = replies.get(1) else { return Ok(()) };
-        let judged = reply.refused().or_else(|mismatch| match then {
-            Some(OnBroken::RejectOrRecover) => expected.judge(hello, reply),
-            Some(OnBroken::RejectOrAccept) => Ok(()),
-            _ => Err(mismatch),
-        });
-        judged.map_err(|mismatch| mismatch.at(1))
+        judge(0, hello, &replies[0])?;
+        for (input, (reply, then)) in (1..).zip(replies[1..].iter().zip(&duties)) {
+            let judged = reply.refused().or_else(|mismatch| match then {
+                OnBroken::Reject => Err(mismatch),
+                OnBroken::RejectOrRecover => judge(input, hello, reply),
+                OnBroken::RejectOrAccept => Ok(()),
+            });
+            judged.map_err(|mismatch| mismatch.at(input))?;
+        }
+        Ok(())
     })
 }
 

@@ -4,17 +4,56 @@ use crate::ENCODE;
 use crate::compare::{Form, agree};
 use crate::order::{Order, OrderedField, OrderedMessage};
 use fitconform_core::Clause;
-use fitconform_fit::{DecodeError, Decoder, Profile};
-use fitconform_runner::{Case, Input, Mismatch, Reply};
+use fitconform_fit::{DecodeError, Decoder, Profile, Value};
+use fitconform_runner::{Answer, Case, Input, Mismatch, Reply};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
+use std::collections::HashSet;
 
-/// A value for an unscaled field of the last message that its base type cannot hold.
-#[derive(Debug, Clone, Copy, Deserialize)]
+/// A stored value for a field of the last message that the field cannot hold.
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Misfit {
     field: u8,
-    value: i64,
+    value: Json,
+    /// Makes an array of this many of the value, or a text of this many times the text.
+    repeat: Option<usize>,
+}
+
+/// What a case asks of an encoder beyond reading back and keeping its clause.
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Demands {
+    /// A message has no data in a field that was ordered only for other messages of its kind.
+    no_leftovers: bool,
+    /// Scaled values are this fraction of a stored unit off, and must be rounded.
+    nudge: f64,
+    /// The protocol does not oblige a library to offer this, so it may refuse in any way.
+    may_refuse: bool,
+}
+
+impl Misfit {
+    fn put_in(&self, order: &Order) -> Result<Order, String> {
+        let mut unfit = order.clone();
+        let last = unfit.messages.last_mut().ok_or("there is no message")?;
+        let reading = Profile::builtin().field(last.num, self.field).map(|info| info.main());
+        let field = last.fields.iter_mut().find(|field| field.num == self.field);
+        let field = field.ok_or("no field to misfit")?;
+        let repeated = |value: Json| match (self.repeat, value) {
+            (Some(times), Json::String(text)) => text.repeat(times).into(),
+            (Some(times), number) => vec![number; times].into(),
+            (None, value) => value,
+        };
+        let scaled = match reading.zip(self.value.as_f64()) {
+            Some((reading, stored)) if field.scaled != field.stored => {
+                json!(reading.scaled(stored))
+            }
+            _ => self.value.clone(),
+        };
+        field.stored = repeated(self.value.clone());
+        field.scaled = repeated(scaled);
+        Ok(unfit)
+    }
 }
 
 /// An encoder must write `order` without breaking `clause`, and must not garble a `misfit`.
@@ -23,28 +62,73 @@ pub(crate) fn case(
     order: Order,
     misfit: Option<Misfit>,
 ) -> Result<Case, String> {
-    let mut orders = vec![order];
-    let mut described = vec![json!({"verdict": "write"})];
-    if let Some(Misfit { field: num, value }) = misfit {
-        let mut unfit = orders[0].clone();
-        let last = unfit.messages.last_mut().into_iter().flat_map(|last| &mut last.fields);
-        let field = last.into_iter().find(|field| field.num == num).ok_or("no field to misfit")?;
-        (field.stored, field.scaled) = (value.into(), value.into());
-        orders.push(unfit);
-        described.push(json!({"verdict": "reject-or-write"}));
-    }
-    let inputs = orders.iter().map(|order| Input::Json(json!(order))).collect();
-    Ok(Case::new(ENCODE, inputs, described.into(), move |_, replies| {
-        judge(clause, &orders[0], &replies[0])?;
-        match orders.get(1).zip(replies.get(1)) {
+    case_with(clause, order, misfit, Demands::default())
+}
+
+/// Like [`case`], with further demands.
+pub(crate) fn case_with(
+    clause: Option<&'static Clause>,
+    order: Order,
+    misfit: Option<Misfit>,
+    demands: Demands,
+) -> Result<Case, String> {
+    let unfit = misfit.map(|misfit| misfit.put_in(&order)).transpose()?;
+    let verdict = if demands.may_refuse { "reject-or-write" } else { "write" };
+    let mut described = vec![json!({"verdict": verdict})];
+    described.extend(unfit.as_ref().map(|_| json!({"verdict": "reject-or-write"})));
+    let sent = [&order].into_iter().chain(&unfit).map(|order| as_sent(order, demands));
+    let inputs = sent.map(|order| Input::Json(json!(order))).collect();
+    let judge_all = move |replies: &[Reply]| {
+        judge(clause, &order, &replies[0], demands)?;
+        match unfit.as_ref().zip(replies.get(1)) {
             // A wider base type keeps the value, which is as good as refusing it.
-            Some((unfit, reply @ Reply::Ok(_))) => judge(clause, unfit, reply).map_err(|m| m.at(1)),
+            Some((unfit, reply @ Reply::Ok(_))) => {
+                judge(clause, unfit, reply, demands).map_err(|mismatch| mismatch.at(1))
+            }
             _ => Ok(()),
         }
+    };
+    if !demands.may_refuse {
+        return Ok(Case::new(ENCODE, inputs, described.into(), move |_, replies| {
+            judge_all(replies)
+        }));
+    }
+    Ok(Case::optional(ENCODE, inputs, described.into(), move |_, replies| {
+        vec![match replies[0] {
+            Reply::Ok(_) => judge_all(replies).map_or_else(Answer::Wrong, |()| Answer::Known),
+            _ => Answer::Unknown,
+        }]
     }))
 }
 
-fn judge(clause: Option<&Clause>, order: &Order, reply: &Reply) -> Result<(), Mismatch> {
+fn as_sent(order: &Order, demands: Demands) -> Order {
+    let mut order = order.clone();
+    for message in &mut order.messages {
+        let num = message.num;
+        for field in message.fields.iter_mut().chain(&mut message.developer) {
+            let scale = Profile::builtin().field(num, field.num).map(|info| info.main().scale());
+            let scale = scale.filter(|_| demands.nudge != 0.0 && field.scaled != field.stored);
+            if let Some((scale, scaled)) = scale.zip(field.scaled.as_f64()) {
+                field.scaled = json!(scaled + demands.nudge / scale);
+            }
+            // An element with no data is null when scaled, and the invalid value when stored.
+            let base = field.base_type();
+            let elements = field.stored.as_array_mut();
+            for element in elements.into_iter().flatten().filter(|element| element.is_null()) {
+                *element =
+                    if base.is_float() { json!("NaN") } else { json!(Value::from(base.invalid())) };
+            }
+        }
+    }
+    order
+}
+
+fn judge(
+    clause: Option<&Clause>,
+    order: &Order,
+    reply: &Reply,
+    demands: Demands,
+) -> Result<(), Mismatch> {
     let bytes = reply.written()?;
     let findings =
         fitconform_fit::check(&bytes[..], Profile::builtin()).unwrap_or_default().findings;
@@ -58,13 +142,13 @@ fn judge(clause: Option<&Clause>, order: &Order, reply: &Reply) -> Result<(), Mi
             let found = format!("at byte {}, {}", breach.place.offset, breach.message);
             Err(Mismatch::new("the output breaks the clause", &breach.expected, found))
         }
-        None => same_messages(&order.messages, &read_back(&bytes)),
+        None => same_messages(&order.messages, &read_back(&bytes), demands),
     };
     judged.map_err(|mismatch| mismatch.showing(&bytes))
 }
 
 /// Reads past damage, which is for the cases of other clauses to report.
-fn read_back(bytes: &[u8]) -> Vec<OrderedMessage> {
+pub(crate) fn read_back(bytes: &[u8]) -> Vec<OrderedMessage> {
     let mut decoder = Decoder::new(bytes, Profile::builtin()).raw(true);
     let mut messages = Vec::new();
     loop {
@@ -77,22 +161,50 @@ fn read_back(bytes: &[u8]) -> Vec<OrderedMessage> {
 }
 
 /// An encoder may add fields, and messages of other kinds.
-fn same_messages(ordered: &[OrderedMessage], written: &[OrderedMessage]) -> Result<(), Mismatch> {
-    let written = || written.iter().filter(|message| ordered.iter().any(|o| o.num == message.num));
+fn same_messages(
+    ordered: &[OrderedMessage],
+    written: &[OrderedMessage],
+    demands: Demands,
+) -> Result<(), Mismatch> {
+    let kinds: HashSet<_> = ordered.iter().map(|message| message.num).collect();
+    let written = || written.iter().filter(|message| kinds.contains(&message.num));
     let expected: Json = ordered.iter().map(|message| message.num).collect();
     let actual: Json = written().map(|message| message.num).collect();
     if expected != actual {
         return Err(Mismatch::new("the message numbers read back differently", expected, actual));
     }
+    if demands.no_leftovers {
+        no_leftovers(ordered, written())?;
+    }
     for (ordered, written) in ordered.iter().zip(written()) {
         for field in ordered.all_fields() {
             let twin = written.all_fields().find(|w| (w.index, w.num) == (field.index, field.num));
             let actual = twin.map_or(&Json::Null, |twin| &twin.stored);
-            let form = Form { reading: None, base: field.base_type(), stored: false };
+            // The invalid value of a float is a NaN, and an adapter can order only some NaN.
+            let base = field.base_type();
+            let form = Form { reading: None, base, stored: base.is_float() };
             let pair = form.elements(&field.stored).zip(form.elements(actual));
             if !pair.is_some_and(|(expected, actual)| agree(&expected, &actual, form.base)) {
                 let message = format!("{} reads back differently", label(ordered, field));
                 return Err(Mismatch::new(message, &field.stored, actual));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn no_leftovers<'m>(
+    ordered: &[OrderedMessage],
+    written: impl Iterator<Item = &'m OrderedMessage>,
+) -> Result<(), Mismatch> {
+    let has = |message: &OrderedMessage, field: &OrderedField| {
+        message.all_fields().any(|own| (own.index, own.num) == (field.index, field.num))
+    };
+    for (own, written) in ordered.iter().zip(written) {
+        for field in written.all_fields().filter(|field| !has(own, field)) {
+            if ordered.iter().any(|other| other.num == own.num && has(other, field)) {
+                let message = format!("{} has data in a message that had none", label(own, field));
+                return Err(Mismatch::new(message, "no data", &field.stored));
             }
         }
     }

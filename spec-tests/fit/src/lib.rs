@@ -17,6 +17,7 @@
 
 mod cases;
 mod compare;
+mod damage;
 mod decoding;
 mod differences;
 mod encoding;
@@ -24,8 +25,10 @@ pub mod fuzz;
 mod order;
 mod plain;
 mod probe;
+mod recipe;
 mod reference;
 mod settled;
+mod sweep;
 
 use fitconform_core::{Clause, Document};
 use fitconform_fit::{Profile, text};
@@ -89,7 +92,11 @@ impl Format for Fit {
     }
 
     fn cases(&self) -> Result<Vec<Case>, CaseError> {
-        cases::load(self)
+        cases::load(fitconform_runner::NEWEST_EDITION)
+    }
+
+    fn cases_up_to(&self, edition: u32) -> Result<Vec<Case>, CaseError> {
+        cases::load(edition)
     }
 
     fn reference(&self) -> Box<dyn Implementation + '_> {

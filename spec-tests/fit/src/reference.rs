@@ -70,7 +70,9 @@ fn draft(message: &OrderedMessage) -> Option<Draft> {
         let base = Some(field.base_type());
         let stored = Value::from_json(&field.stored)?;
         Some(match (field.index, &field.name) {
-            (Some(index), _) => draft.set_developer_as(index, field.num, base, stored),
+            (Some(index), _) => {
+                draft.set_developer_as(index, field.num, base, Value::from_json(&field.scaled)?)
+            }
             (None, Some(name)) if field.scaled != field.stored => {
                 draft.set_as(name, base, Value::from_json(&field.scaled)?)
             }

@@ -94,11 +94,29 @@ pub fn load<T: DeserializeOwned>(
     format: &dyn Format,
     build: impl Fn(CaseFile<T>) -> Result<Case, String>,
 ) -> Result<Vec<Case>, CaseError> {
+    load_up_to(format, NEWEST_EDITION, build)
+}
+
+/// Like [`load`], without the cases that came after `edition`.
+///
+/// # Errors
+///
+/// As for [`load`].
+pub fn load_up_to<T: DeserializeOwned>(
+    format: &dyn Format,
+    edition: u32,
+    build: impl Fn(CaseFile<T>) -> Result<Case, String>,
+) -> Result<Vec<Case>, CaseError> {
     let clauses = format.clauses();
     let mut cases = Vec::new();
     for (file, text) in fitconform_corpus::cases(format.name()) {
         let rows = rows::expand(file, text).and_then(variants::expand);
         for Row { id, keys } in rows.map_err(|problem| CaseError { id: file.into(), problem })? {
+            // An edition that does not exist is loaded, so that it is reported.
+            let own = keys.get("edition").and_then(toml::Value::as_integer).unwrap_or_default();
+            if own > edition.into() && own <= NEWEST_EDITION.into() {
+                continue;
+            }
             match load_case(keys, &clauses, &build) {
                 Ok(mut case) => {
                     case.id = id;

@@ -39,6 +39,17 @@ pub trait Format: Sync {
     /// If a file of the corpus is malformed.
     fn cases(&self) -> Result<Vec<Case>, CaseError>;
 
+    /// Its golden cases up to an edition. A format whose later cases are slow to make skips them.
+    ///
+    /// # Errors
+    ///
+    /// If a file of the corpus is malformed.
+    fn cases_up_to(&self, edition: u32) -> Result<Vec<Case>, CaseError> {
+        let mut cases = self.cases()?;
+        cases.retain(|case| case.edition <= edition);
+        Ok(cases)
+    }
+
     /// The reference's `decode` and `encode`. The runner makes `check` from [`Self::check`].
     fn reference(&self) -> Box<dyn Implementation + '_>;
 

@@ -5,11 +5,11 @@
 use crate::Implementation;
 use crate::proof::{catches, is_validation, standings};
 use crate::report::Outcome;
-use crate::{Case, Format, Input, Reference, Reply, Request, Selection, run, run_case};
+use crate::{Case, Format, Input, Reference, Reply, Request, run_case};
 use fitconform_core::{Basis, Document, Severity, selects};
 use libtest_mimic::{Arguments, Failed, Trial};
 use serde_json::json;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 type Audit = fn(&dyn Format) -> Result<Vec<String>, Failed>;
 
@@ -104,6 +104,13 @@ fn unaccounted(format: &dyn Format) -> Result<Vec<String>, Failed> {
 
 fn lazy_passes(format: &dyn Format) -> Result<Vec<String>, Failed> {
     let hello = Reference::new(&[format]).hello();
+    let cases = format.cases()?;
+    let mut by_clause = BTreeMap::<_, Vec<_>>::new();
+    for case in &cases {
+        if let Some(clause) = case.clause {
+            by_clause.entry(clause.id).or_default().push(case);
+        }
+    }
     let empty = [json!(null), json!([]), json!({}), json!(""), json!({"findings": []})];
     let refusals = [Reply::Rejected, Reply::Unsupported, Reply::Error].map(|r| r(String::new()));
     let mut problems = Vec::new();
@@ -113,12 +120,20 @@ fn lazy_passes(format: &dyn Format) -> Result<Vec<String>, Failed> {
             let mut hello = hello.clone();
             hello.supports.retain(|feature| selects(op, feature));
             let mut lazy = (hello, |_: &Request| reply.clone());
-            let mut passed = run(&[format], &mut lazy, &Selection::default())?.clauses;
-            passed.retain(|result| result.outcome == Outcome::Pass);
-            problems.extend(passed.iter().map(|p| format!("`{reply}` passes {}", p.clause.id)));
+            let passed = by_clause.iter().filter(|(_, own)| passes(format, own, &mut lazy));
+            problems.extend(passed.map(|(clause, _)| format!("`{reply}` passes {clause}")));
         }
     }
     Ok(problems)
+}
+
+/// Whether a run would pass the clause that has these cases. It stops at the first that says no.
+fn passes(format: &dyn Format, cases: &[&Case], implementation: &mut dyn Implementation) -> bool {
+    let hello = implementation.hello();
+    let offered = cases.iter().filter(|case| hello.offers(&case.op));
+    let results = offered.map(|case| run_case(format, case, implementation));
+    let mut scored = results.filter(|result| !result.clauses.is_empty()).peekable();
+    scored.peek().is_some() && scored.all(|result| result.outcome == Outcome::Pass)
 }
 
 fn unsound(format: &dyn Format, unstated_errors: &[&str]) -> Vec<String> {

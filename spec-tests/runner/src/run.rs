@@ -178,10 +178,11 @@ fn plan<'f>(
         hello.supports.iter().chain(&selection.only).any(|name| selects(format.name(), name))
     };
     let wanted: Vec<_> = formats.iter().filter(is_wanted).copied().collect();
+    let formats = if wanted.is_empty() { formats } else { &wanted };
     let mut groups = Vec::new();
-    for &format in if wanted.is_empty() { formats } else { &wanted } {
+    for &format in formats {
         let mut by_clause = HashMap::<_, Vec<Case>>::new();
-        for case in format.cases()? {
+        for case in format.cases_up_to(edition)? {
             by_clause.entry(case.clause.map(|clause| clause.id)).or_default().push(case);
         }
         for clause in format.clauses().into_iter().map(Some).chain([None]) {
@@ -190,22 +191,29 @@ fn plan<'f>(
         }
     }
 
-    let all = || groups.iter().flat_map(|group| &group.cases);
-    for pattern in &selection.only {
-        let earliest = all().filter(|case| is_named(case, pattern)).map(|case| case.edition).min();
-        let hint = match earliest {
-            Some(earliest) if earliest <= edition => continue,
-            Some(earliest) => format!(" in edition {edition}; it came in edition {earliest}"),
-            None => suggestion(pattern, all().flat_map(names)),
-        };
-        return Err(RunError::NoMatch(pattern.clone(), hint));
+    let matches = |pattern: &&String| {
+        groups.iter().flat_map(|group| &group.cases).any(|case| is_named(case, pattern))
+    };
+    if let Some(idle) = selection.only.iter().find(|pattern| !matches(pattern)) {
+        return Err(RunError::NoMatch(idle.clone(), hint(formats, idle, edition)?));
     }
 
     for (position, group) in groups.iter_mut().enumerate() {
-        let is_in_shard = selection.shard.is_none_or(|shard| shard.takes(position));
-        group.cases.retain(|case| is_in_shard && case.edition <= edition);
+        if selection.shard.is_some_and(|shard| !shard.takes(position)) {
+            group.cases.clear();
+        }
     }
     Ok(groups)
+}
+
+/// What to add about a pattern that matches nothing in `edition`.
+fn hint(formats: &[&dyn Format], pattern: &str, edition: u32) -> Result<String, RunError> {
+    let suites = formats.iter().map(|format| format.cases()).collect::<Result<Vec<_>, _>>()?;
+    let all = || suites.iter().flatten();
+    Ok(match all().filter(|case| is_named(case, pattern)).map(|case| case.edition).min() {
+        Some(later) => format!(" in edition {edition}; it came in edition {later}"),
+        None => suggestion(pattern, all().flat_map(names)),
+    })
 }
 
 /// A case that ended before its judge was asked.

@@ -188,7 +188,10 @@ impl Args {
         };
         let mut ids = HashSet::new();
         for format in formats::all() {
-            ids.extend(format.cases()?.into_iter().filter(is_left_out).map(|case| case.id));
+            let edition = if keeps_later { NEWEST_EDITION } else { report.edition };
+            ids.extend(
+                format.cases_up_to(edition)?.into_iter().filter(is_left_out).map(|case| case.id),
+            );
         }
         for case in &report.cases {
             ids.remove(&case.id);

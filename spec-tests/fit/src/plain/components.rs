@@ -7,6 +7,8 @@ use fitconform_fit::profile::{Component, FieldInfo};
 use fitconform_fit::{BaseType, Profile, Value};
 use std::collections::BTreeMap;
 
+const JUMP: u16 = 285;
+
 pub(super) struct Totals {
     flaw: Option<Misreading>,
     /// The last value of each field of each message, in the profile's units.
@@ -53,6 +55,9 @@ impl Totals {
         let mut components = select(info, fields, self.flaw).components().to_vec();
         if self.has(HighBitsFirst) && container.base != BaseType::Byte {
             components.reverse();
+        }
+        if self.has(NarrowsComponent) && message == JUMP {
+            components.iter_mut().for_each(|component| component.bits -= 1);
         }
         let mut bits = bits(container);
         if self.has(PadsShortContainer) {

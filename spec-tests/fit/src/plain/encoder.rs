@@ -71,7 +71,9 @@ impl Plain {
         let time = self.compressed(message);
         let has_developer = !message.developer.is_empty();
         let header = if has_developer { 0x60 } else { 0x40 };
-        let mut definition = vec![header, self.has(DirtyReserved).into(), self.big_endian.into()];
+        let header = header | if self.has(DirtyHeader) { 0x10 } else { 0 };
+        let architecture = u8::from(self.big_endian) << u8::from(self.has(ArchitectureTwo));
+        let mut definition = vec![header, self.has(DirtyReserved).into(), architecture];
         definition.extend(if self.big_endian {
             message.num.to_be_bytes()
         } else {
@@ -115,6 +117,7 @@ impl Plain {
     fn code(&self, base: BaseType) -> u8 {
         match self.flaw {
             Some(NoEndianBit) => base.code() & 0x7F,
+            Some(DirtyBaseType) if base.is_float() => base.code() | 0x20,
             Some(EnumAsUint8) if base == BaseType::Enum => BaseType::Uint8.code(),
             _ => base.code(),
         }
@@ -125,6 +128,9 @@ impl Plain {
         let info = Profile::builtin().field(message, field.num).filter(|_| field.index.is_none());
         let (scale, offset) =
             info.map_or((1.0, 0.0), |info| (info.main().scale(), info.main().offset()));
+        let is_misscaled =
+            self.has(MisscalesBoneMass) && field.name.as_deref() == Some("bone_mass");
+        let scale = if is_misscaled { 10.0 } else { scale };
         let mut bytes = Vec::new();
         for item in Value::from_json(&field.scaled).ok_or("a value is an object")?.items() {
             let stored = match (item, item.as_f64().filter(|_| (scale, offset) != (1.0, 0.0))) {

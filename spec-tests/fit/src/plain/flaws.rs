@@ -91,6 +91,15 @@ flaws! { Misreading:
     NoSeed "fit.read.accumulate-seed" "does not seed a total";
     SeedsUnconverted "fit.read.accumulate-seed" "seeds a total in the wrong scale";
     StripsOffsets "fit.read.workout-offsets" "strips the offsets of workout targets";
+    MisnamesMessage "fit.read.profile-messages" "takes video_clip for video_title";
+    MisscalesField "fit.read.profile-fields" "has a scale of 10 for bone_mass";
+    MisscalesSubfield "fit.read.profile-subfields" "has a scale of 10 for accel_cal_factor";
+    NarrowsComponent "fit.read.profile-components" "gives the speed of a jump 15 bits";
+    MisnamesValue "fit.read.profile-values" "calls the camera orientation 0 by the name of 1";
+    DatesSystemTime "fit.read.system-time" "gives the last second before the threshold as a date";
+    LastSubfield "fit.read.subfield-first" "takes the last subfield that matches";
+    OnlyWrittenReferences "fit.read.subfield-packed" "selects by no expanded field";
+    MisreadsUnknown "fit.read.unknown-values" "reads unknown fields as little-endian";
     StopsAtActivity "fit.read.summary-first" "stops at the activity message";
     ResetIsRollover "fit.read.distance-reset" "carries the distance over a reset";
 }
@@ -105,6 +114,7 @@ flaws! { Miswriting:
     OffsetLast "fit.write.scale-offset" "adds the offset after scaling";
     Truncates "fit.write.scale-offset" "truncates the scaled value";
     DefinesOnce "fit.write.redefine" "does not redefine a message whose fields change";
+    MisscalesBoneMass "fit.write.profile-fields" "has a scale of 10 for bone_mass";
     ZeroSize "fit.header.data-size" "leaves the data size at 0";
     NoVersion "fit.header.protocol-version" "leaves the protocol version at 0";
     StaleHeaderCrc "fit.crc.header" "sums the header before the size is known";
@@ -113,6 +123,9 @@ flaws! { Miswriting:
     NoCrc "fit.file.complete" "writes no CRC";
     Pads "fit.chain.trailing-bytes" "pads the file";
     DirtyReserved "fit.definition.reserved" "sets the reserved byte";
+    ArchitectureTwo "fit.definition.architecture" "writes 2 for big-endian";
+    DirtyHeader "fit.record.reserved-bit" "sets bit 4 of a definition's header";
+    DirtyBaseType "fit.field.reserved-bits" "sets bit 5 in the base type of a float";
     NoEndianBit "fit.field.endian-bit" "leaves out the endian bit";
     EnumAsUint8 "fit.profile.base-type" "declares enums as uint8";
     NoTerminator "fit.string.terminated" "writes no terminator";

@@ -53,11 +53,18 @@ pub(super) fn select(
 ) -> &'static Reading {
     let position = fields.iter().position(|field| field.num == info.num());
     let seen = position.filter(|_| flaw == Some(OnlyEarlierReferences)).unwrap_or(fields.len());
+    let is_ignored = |num: u8| {
+        flaw == Some(OnlyWrittenReferences) && fields.iter().any(|f| f.num == num && f.expanded)
+    };
     let applies = |subfield: &&Reading| {
-        let mut references = subfield.references().iter();
+        let mut references = subfield.references().iter().filter(|(num, _)| !is_ignored(*num));
         references.any(|&(num, value)| integer(&fields[..seen], num) == Some(value.into()))
     };
-    let subfield = info.subfields().iter().find(applies).filter(|_| flaw != Some(NoSubfields));
+    let subfield = match flaw {
+        Some(NoSubfields) => None,
+        Some(LastSubfield) => info.subfields().iter().rfind(applies),
+        _ => info.subfields().iter().find(applies),
+    };
     let fallback = info.subfields().first().filter(|_| flaw == Some(AnySubfield));
     subfield.or(fallback).unwrap_or(info.main())
 }
@@ -121,7 +128,10 @@ impl Interpreter {
         self.note(num, &mut fields)?;
         self.totals.expand(num, &mut fields);
         let shown: Map<_, _> = fields.iter().filter_map(|f| self.show(f, &fields)).collect();
-        let name = info.map(|info| info.name());
+        let name = info.map(|info| match info.name() {
+            "video_clip" if self.has(MisnamesMessage) => "video_title",
+            name => name,
+        });
         Ok(json!({"num": num, "name": name, "fields": shown, "developer": developer}))
     }
 
@@ -133,6 +143,7 @@ impl Interpreter {
     ) -> Result<Option<Field>, Refusal> {
         let imposed = info.filter(|_| self.has(ProfileType)).map(FieldInfo::base_type);
         let base = readable(imposed.or(BaseType::from_code(raw.code)), raw.bytes);
+        let big_endian = big_endian && !(info.is_none() && self.has(MisreadsUnknown));
         let mut stored = elements::read(raw.bytes, base, big_endian, self.flaw)?;
         let is_array = info.is_some_and(FieldInfo::is_array);
         let is_packed = base == BaseType::Byte && is_array;
@@ -212,6 +223,12 @@ impl Interpreter {
             (Value::Int(watts @ 1001..), "workout_power") if self.has(StripsOffsets) => {
                 Value::Int(watts - 1000)
             }
+            (Value::Int(0x0FFF_FFFF), "date_time") if self.has(DatesSystemTime) => {
+                "1998-07-03T21:24:15Z".into()
+            }
+            (Value::Int(0), "camera_orientation_type") if self.has(MisnamesValue) => {
+                "camera_orientation_90".into()
+            }
             (Value::Float(float), _) if self.has(DropsFraction) && !field.expanded => {
                 let is_plain = info.main().scale() > 1.0 && reading.offset() == 0.0;
                 (if is_plain { float.trunc() } else { float }).into()
@@ -226,7 +243,12 @@ impl Interpreter {
     }
 
     fn scale(&self, stored: &Value, reading: &Reading) -> Value {
-        let (scale, offset) = (reading.scale(), reading.offset());
+        let scale = match (self.flaw, reading.name()) {
+            (Some(MisscalesField), "bone_mass") => 10.0,
+            (Some(MisscalesSubfield), "accel_cal_factor") => 10.0,
+            _ => reading.scale(),
+        };
+        let offset = reading.offset();
         match stored.as_f64().filter(|_| (scale, offset) != (1.0, 0.0)) {
             Some(number) if self.has(OffsetFirst) => ((number - offset) / scale).into(),
             Some(number) => (number / scale - offset).into(),

@@ -6,6 +6,7 @@ pub(super) mod definition;
 pub(super) mod developer;
 mod encoding;
 pub(super) mod framing;
+mod profile_table;
 mod reading_values;
 mod reading_wire;
 pub(super) mod record_header;
@@ -22,4 +23,5 @@ pub(super) static GROUPS: &[&[&Clause]] = &[
     encoding::CLAUSES,
     reading_wire::CLAUSES,
     reading_values::CLAUSES,
+    profile_table::CLAUSES,
 ];

@@ -128,6 +128,22 @@ clauses! {
         text: "A full value of the destination field restarts its running total.",
         why: "Heart rate straps send the full beat time once, and only its low 12 bits afterwards.",
         fix: "Set the total from the full value, converted to the component's scale.";
+    SYSTEM_TIME = "fit.read.system-time", PROTOCOL["4.7.2"], Should Reader Observed Warning,
+        text: "A reader that turns times into dates does so from 0x10000000 up, and not below.",
+        why: "A smaller time counts from power-on, and as a date it falls between 1989 and 1998.",
+        fix: "Leave a date_time below 0x10000000 as a number of seconds.";
+    SUBFIELD_FIRST = "fit.read.subfield-first", PROTOCOL["4.5"], Should Reader Inferred Warning,
+        text: "Where two subfields match, the first in the profile is taken.",
+        why: "A workout step can match by its duration type and by its target type, and readers should agree.",
+        fix: "Keep the profile's order of subfields, and stop at the first match.";
+    SUBFIELD_PACKED = "fit.read.subfield-packed", PROTOCOL["4.5", "4.6"], Should Reader Observed Warning,
+        text: "A reference field selects a subfield also when it comes from a component.",
+        why: "Watches pack the activity type of a monitoring message, and without it steps read as half as many cycles.",
+        fix: "Expand components before you choose subfields.";
+    UNLISTED = "fit.read.unknown-values", PROTOCOL["4.2.1.4"], Should Reader Inferred Warning,
+        text: "A reader that passes on a field that it does not know reads it by its declared base type.",
+        why: "Undocumented fields hold data that users look for.",
+        fix: "Use the definition's base type and byte order, with no scale, or drop the field.";
     WORKOUT_OFFSETS = "fit.read.workout-offsets", FILE_TYPES["8.1.3"], Must Reader Stated Error,
         text: "A reader keeps absolute heart rate and power targets apart from relative ones.",
         why: "With the offset of 100 or 1000 stripped, 250 W cannot be told from 250% of threshold.",
