@@ -53,8 +53,12 @@ impl Document {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn meaning(&self) -> String {
-        let mut document = self.clone();
-        match &mut document {
+        self.clone().into_meaning()
+    }
+
+    /// Like [`meaning`](Self::meaning), in half the memory.
+    pub fn into_meaning(mut self) -> String {
+        match &mut self {
             Self::Workout(workout) => {
                 workout.activities.iter_mut().for_each(|activity| activity.keep_meaning());
                 workout.profile.iter_mut().for_each(Profile::keep_meaning);
@@ -62,7 +66,7 @@ impl Document {
             Self::Profile(profile) => profile.keep_meaning(),
             Self::Guide(_) | Self::Route(_) => {}
         }
-        document.emit(Emitter::compact().with_defaults())
+        self.emit(Emitter::compact().with_defaults())
     }
 
     pub(crate) fn emit(&self, mut out: Emitter) -> String {

@@ -1,9 +1,12 @@
 //! Lays out JSON text.
 
+use crate::JSON_BYTES;
 use fitconform_core::text::printable;
 use serde_json::Value;
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
+
+const GROWTH_BYTES: usize = 16 << 20;
 
 /// JSON text in the making.
 pub(crate) struct Emitter {
@@ -50,6 +53,10 @@ impl Emitter {
 
     /// Starts an element of an array.
     pub(crate) fn item(&mut self) {
+        // A large text grows by steps, where a `String` by itself would double.
+        if self.text.len() > GROWTH_BYTES && self.text.capacity() - self.text.len() < 4096 {
+            self.text.reserve_exact(GROWTH_BYTES);
+        }
         if !self.empty {
             self.text.push(',');
         }
@@ -65,7 +72,8 @@ impl Emitter {
     }
 
     fn new_line(&mut self) {
-        if self.pretty {
+        // Text past the limit is refused in the end. Deep indentation must not swell it first.
+        if self.pretty && self.text.len() <= JSON_BYTES {
             self.text.push('\n');
             self.text.extend(std::iter::repeat_n(' ', 2 * self.depth));
         }
@@ -81,6 +89,7 @@ impl Emitter {
         if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
             return self.text.extend(["\"", text, "\""]);
         }
+        // serde_json escapes what JSON demands, and the rest is done here.
         for c in Value::from(text).to_string().chars() {
             match printable(c.encode_utf8(&mut [0; 4])) {
                 Cow::Borrowed(safe) => self.text.push_str(safe),

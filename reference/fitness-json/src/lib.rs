@@ -31,6 +31,7 @@
 mod document;
 mod documents;
 mod emit;
+mod footprint;
 mod kind;
 pub mod model;
 pub mod player;

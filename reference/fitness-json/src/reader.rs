@@ -3,7 +3,7 @@
 use crate::model::{Guide, Part, Profile, Route, Workout};
 use crate::shape::Type;
 use crate::syntax::{Node, Source, parse};
-use crate::{Document, Kind, Limit, rules};
+use crate::{Document, Kind, Limit, footprint, rules};
 use fitconform_core::text::{count, printable};
 use fitconform_core::{Finding, Severity};
 
@@ -59,8 +59,11 @@ pub fn read(bytes: &[u8]) -> Result<Document, ReadError> {
     let tree = parse(&source)?;
     let checked = rules::judge(&source, &tree);
     accept(&checked)?;
-    let document = checked.kind.zip(tree.root()).and_then(|(kind, root)| build(kind, root));
-    document.ok_or(ReadError::Invalid(Vec::new()))
+    // A file without a kind or a root has an error, so neither of these should fail.
+    let invalid = || ReadError::Invalid(Vec::new());
+    let (kind, root) = checked.kind.zip(tree.root()).ok_or_else(invalid)?;
+    footprint::require_within_limit(root, kind.shape())?;
+    build(kind, root).ok_or_else(invalid)
 }
 
 /// Fails on the findings that are errors by default.

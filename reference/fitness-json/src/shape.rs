@@ -3,7 +3,7 @@
 
 use crate::Kind;
 use crate::rules::Judge;
-use crate::syntax::{Node, Sort};
+use crate::syntax::{JsonType, Members, Node};
 use fitconform_core::Clause;
 
 /// The longest table.
@@ -66,8 +66,16 @@ pub(crate) struct Key {
 }
 
 pub(crate) const fn key(name: &'static str, ty: Type) -> Key {
-    let (required, always_written) = (false, false);
-    Key { name, about: "", ty, required, always_written, alias: None, mistaken: &[], bounds: None }
+    Key {
+        name,
+        about: "",
+        ty,
+        required: false,
+        always_written: false,
+        alias: None,
+        mistaken: &[],
+        bounds: None,
+    }
 }
 
 impl Key {
@@ -116,6 +124,8 @@ pub(crate) struct Shape {
     pub(crate) about: &'static str,
     pub(crate) keys: &'static [Key],
     pub(crate) versioned: Versioned,
+    /// The size of the model's struct for it.
+    pub(crate) struct_bytes: usize,
     /// Broken by a value of another type.
     pub(crate) types: &'static Clause,
     /// Broken by the absence of a required key.
@@ -134,6 +144,7 @@ pub(crate) const fn shape(name: &'static str, types: &'static Clause) -> Shape {
         about: "",
         keys: &[],
         versioned: Versioned::No,
+        struct_bytes: 0,
         types,
         required: None,
         rebind: |_| {},
@@ -174,24 +185,29 @@ impl Shape {
             shape: self,
             node,
             rows: [None; MOST_KEYS],
-            unknown: Vec::new(),
+            unknown: Members::of(node),
             ignored: Vec::new(),
-            nulls: Vec::new(),
+            nulls: Members::of(node),
         };
         for member @ (key, value) in node.members() {
             let name = key.text().unwrap_or_default();
             match self.row(&name) {
-                Some(_) if value.sort() == Sort::Null => bound.nulls.push(member),
+                Some(_) if value.json_type() == JsonType::Null => bound.nulls.push(key),
+                // Of a key that is given twice, the first counts. Another rule reports that.
                 Some(row) => _ = bound.rows[row].get_or_insert(member),
                 None if name == "version" && self.versioned != Versioned::No => {}
-                None => bound.unknown.push(member),
+                None => bound.unknown.push(key),
             }
         }
+        // An alias fills its row only if the table's own spelling has not, wherever that stands.
         let Bound { rows, unknown, .. } = &mut bound;
-        unknown.retain(|&member @ (key, value)| {
+        unknown.retain(|member @ (key, value)| {
             let row = self.keys.iter().position(|row| row.alias.is_some_and(|name| key.is(name)));
-            let free = row.filter(|&row| rows[row].is_none() && value.sort() != Sort::Null);
-            free.map(|row| rows[row] = Some(member)).is_none()
+            let free =
+                row.filter(|&row| rows[row].is_none() && value.json_type() != JsonType::Null);
+            let Some(row) = free else { return true };
+            rows[row] = Some(member);
+            false
         });
         (self.rebind)(&mut bound);
         bound
@@ -207,11 +223,11 @@ pub(crate) struct Bound<'t> {
     pub(crate) node: Node<'t>,
     /// By row. The key is another than the row's if it came by an alias.
     pub(crate) rows: [Option<Member<'t>>; MOST_KEYS],
-    pub(crate) unknown: Vec<Member<'t>>,
+    pub(crate) unknown: Members<'t>,
     /// Members of the table that mean nothing here.
     pub(crate) ignored: Vec<Member<'t>>,
     /// Members of the table that hold `null`.
-    pub(crate) nulls: Vec<Member<'t>>,
+    pub(crate) nulls: Members<'t>,
 }
 
 impl<'t> Bound<'t> {

@@ -12,6 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Fields that only number or frame a message.
 const STRUCTURAL: [&str; 4] = ["message_index", "num_valid_steps", "first_lap_index", "num_laps"];
 
+/// Each can become a sample, and all samples are held in memory. It is 23 days at one a second.
+const MOST_MESSAGES: u64 = 2_000_000;
+
 pub(super) struct File<'b> {
     bytes: &'b [u8],
     /// The type in the first `file_id`, or nothing.
@@ -72,7 +75,14 @@ impl<'b> File<'b> {
         // The chained file that is being passed over, if any.
         let mut foreign_part = None;
         let mut developer = 0;
+        let mut messages = 0;
         while let Some(mut message) = next(&mut decoder)? {
+            messages += 1;
+            if messages > MOST_MESSAGES {
+                let why =
+                    format!("it passes the limit of {MOST_MESSAGES} messages for a conversion");
+                return Err(Error::Content(why));
+            }
             let part = message.decoded.part();
             if message.name() == "file_id" {
                 let kind = message.word("type").unwrap_or_else(|| self.kind.clone());

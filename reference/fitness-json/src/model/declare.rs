@@ -91,6 +91,7 @@ macro_rules! object {
 
         pub(crate) static $shape: $crate::shape::Shape = $crate::shape::Shape {
             about: concat!($($doc),+),
+            struct_bytes: size_of::<$name>(),
             keys: &[
                 $($crate::shape::Key { about: concat!($($r_doc),+), required: true, ..$r_key },)*
                 $($crate::shape::Key { about: concat!($($o_doc),+), ..$o_key },)*

@@ -57,7 +57,7 @@ impl<'b, 't> Rows<'b, 't> {
     }
 
     pub(super) fn unknown(&self) -> Unknown {
-        let members = self.bound.unknown.iter().chain(&self.bound.ignored);
+        let members = self.bound.unknown.iter().chain(self.bound.ignored.iter().copied());
         members.filter_map(|(key, value)| Some((key.text()?.into(), value.to_value()))).collect()
     }
 }
@@ -74,6 +74,7 @@ pub(super) fn emit_object(
         out.key("version");
         out.string(&kind.version());
     }
+    // Short values go first, so that a person sees them above the long arrays.
     for long in [false, true] {
         for (key, &(field, is_default)) in shape.keys.iter().zip(fields) {
             // An unknown key would be read as this one, were this one left out.
@@ -154,7 +155,10 @@ impl<T: PartialEq> Optional for Option<T> {
 impl<T: Part> Part for Vec<T> {
     /// Once the rules have passed, the only elements that cannot be read are samples to ignore.
     fn read(node: Node<'_>, ty: &Type) -> Option<Self> {
-        Some(node.items().filter_map(|item| T::read(item, ty)).collect())
+        // Growing by steps could reserve twice what a long list of samples needs.
+        let mut items = Vec::with_capacity(node.items().count());
+        items.extend(node.items().filter_map(|item| T::read(item, ty)));
+        Some(items)
     }
 
     fn emit(&self, ty: &Type, out: &mut Emitter) {

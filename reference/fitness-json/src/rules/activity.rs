@@ -28,7 +28,7 @@ clauses! {
     ORDERED = "json.sample.ordered", SPEC["Activity"], Must Writer Stated Error,
         text: "The time of a sample is no earlier than that of the one before.",
         why: "Readers take durations and speeds from neighbouring samples.",
-        fix: "Sort the samples by time.";
+        fix: "JsonType the samples by time.";
     AFTER_START = "json.sample.after-start", SPEC["Activity"], Should Writer Inferred Warning,
         text: "No sample is earlier than the start_date of its activity.",
         why: "Elapsed times would be negative. The cause is often a local time that is marked as UTC.",
@@ -77,6 +77,8 @@ pub(crate) fn rules(activity: &Bound<'_>, judge: &mut Judge<'_>) {
     }
 }
 
+const OPTIONS_REMEMBERED: usize = 4096;
+
 fn options(list: Node<'_>, judge: &mut Judge<'_>) {
     let mut seen = HashSet::new();
     for (option, name) in list.items().filter_map(|item| Some((item, item.text()?))) {
@@ -85,7 +87,12 @@ fn options(list: Node<'_>, judge: &mut Judge<'_>) {
             let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
             (format!("{} is not a known option{hint}", option.shown()), one_of(OPTIONS))
         });
-        judge.check(&OPTIONS_UNIQUE, option, seen.insert(name), || {
+        let is_new = !seen.contains(&name);
+        // No real file has this many, and a hostile one must not fill the memory with them.
+        if seen.len() < OPTIONS_REMEMBERED || OPTIONS.contains(&&*name) {
+            seen.insert(name);
+        }
+        judge.check(&OPTIONS_UNIQUE, option, is_new, || {
             (format!("the option {} is given twice", option.shown()), "each option once")
         });
     }

@@ -4,7 +4,7 @@ use super::{Judge, keys};
 use crate::documents::SPEC;
 use crate::model::{Condition, Trigger};
 use crate::shape::Bound;
-use crate::syntax::{Node, Sort};
+use crate::syntax::{JsonType, Node};
 use fitconform_core::clauses;
 use unicode_segmentation::UnicodeSegmentation;
 
@@ -57,7 +57,8 @@ pub(crate) fn rules(guide: &Bound<'_>, judge: &mut Judge<'_>) {
             (format!("the symbol {} is too long", at.shown()), "one or two characters")
         });
     }
-    let Some(intervals) = guide.get("intervals").filter(|list| list.sort() == Sort::Array) else {
+    let Some(intervals) = guide.get("intervals").filter(|list| list.json_type() == JsonType::Array)
+    else {
         return;
     };
     let lists = || intervals.items().map(|interval| interval.get("blocks"));

@@ -67,7 +67,7 @@ pub(super) fn meant(key: Node<'_>, bound: &Bound<'_>) -> Option<&'static Key> {
 
 /// "; did you mean" for an unknown key that seems to be meant for the row `name`.
 pub(super) fn stray(name: &str, bound: &Bound<'_>) -> Option<(Range<usize>, String)> {
-    let mut keys = bound.unknown.iter().map(|(key, _)| *key);
+    let mut keys = bound.unknown.iter().map(|(key, _)| key);
     let key = keys.find(|key| meant(*key, bound).is_some_and(|row| row.name == name))?;
     Some((key.span(), format!("; it has {}: did you mean `{name}`?", key.shown())))
 }
@@ -93,13 +93,13 @@ pub(super) fn check(bound: &Bound<'_>, judge: &mut Judge<'_>) {
         }
     }
     judge.exercise(&NULL);
-    for (key, value) in &bound.nulls {
+    for (key, value) in bound.nulls.iter() {
         let required = bound.shape.keys.iter().any(|row| row.required && key.is(row.name));
         judge.check_each(&NULL, key.raw(), value.span(), required, || {
             (format!("{} is null, and was read as absent", key.shown()), "a value, or no such key")
         });
     }
-    for &(key, _) in &bound.unknown {
+    for (key, _) in bound.unknown.iter() {
         let meant = meant(key, bound);
         // A missing required key has been reported, with this one as its likely cause.
         let holds = meant.is_none_or(|row| row.required || row.always_written);

@@ -3,7 +3,7 @@
 use super::{Judge, keys};
 use crate::documents::SPEC;
 use crate::shape::Bound;
-use crate::syntax::{Node, Sort};
+use crate::syntax::{JsonType, Node};
 use fitconform_core::clauses;
 use fitconform_core::text::count;
 
@@ -35,7 +35,9 @@ pub(crate) fn rules(route: &Bound<'_>, judge: &mut Judge<'_>) {
 }
 
 pub(crate) fn path(path: &Bound<'_>, judge: &mut Judge<'_>) {
-    if let Some(waypoints) = path.get("waypoints").filter(|list| list.sort() == Sort::Array) {
+    if let Some(waypoints) =
+        path.get("waypoints").filter(|list| list.json_type() == JsonType::Array)
+    {
         let number = waypoints.items().take(2).count();
         judge.check(&LINE, waypoints, number == 2, || {
             (format!("the path has {}", count(number, "waypoint")), "two or more")

@@ -4,7 +4,7 @@ use super::{Judge, keys};
 use crate::documents::SPEC;
 use crate::model::sample::SAMPLE;
 use crate::shape::Bound;
-use crate::syntax::{Node, Sort};
+use crate::syntax::{JsonType, Node};
 use fitconform_core::clauses;
 
 clauses! {
@@ -49,7 +49,7 @@ pub(crate) fn is_measurement(name: &str) -> bool {
 
 fn has_measurement(sample: Node<'_>) -> bool {
     sample.members().any(|(key, value)| {
-        value.sort() != Sort::Null && key.text().is_some_and(|name| is_measurement(&name))
+        value.json_type() != JsonType::Null && key.text().is_some_and(|name| is_measurement(&name))
     })
 }
 
@@ -64,7 +64,7 @@ pub(crate) fn admit(sample: &Bound<'_>, judge: &mut Judge<'_>) -> bool {
     let counts = has_time && has_measurement(sample.node);
     let lacks = if has_time { "measurement" } else { "`t`" };
     judge.check_each(&MEASUREMENT, lacks, sample.node.span(), counts, || {
-        let mut meant = sample.unknown.iter().filter_map(|(key, _)| keys::meant(*key, sample));
+        let mut meant = sample.unknown.iter().filter_map(|(key, _)| keys::meant(key, sample));
         let name = if has_time { meant.next().map_or("", |row| row.name) } else { "t" };
         let hint = keys::stray(name, sample).map(|(_, hint)| hint).unwrap_or_default();
         (format!("the sample has no {lacks}, so readers ignore it{hint}"), "`t` and a measurement")

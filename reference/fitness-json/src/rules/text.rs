@@ -2,7 +2,7 @@
 
 use super::Judge;
 use crate::documents::SPEC;
-use crate::syntax::{Encoding, Fault, Node, Slip, Sort};
+use crate::syntax::{Encoding, JsonType, KeyScratch, Node, SyntaxError, SyntaxErrorKind};
 use fitconform_core::limits::SNIFF_BYTES;
 use fitconform_core::text::shorten;
 use fitconform_core::{Clause, clauses, sniff};
@@ -55,7 +55,7 @@ clauses! {
 pub(super) fn check<'t>(judge: &mut Judge<'t>) -> Option<Node<'t>> {
     let (source, tree) = (judge.source, judge.tree);
     let opens = source.text.trim_start().starts_with(['{', '[']);
-    if !opens && (tree.root().is_none() || !tree.faults.is_empty()) && !opens_with_comment(judge) {
+    if !opens && (tree.root().is_none() || !tree.errors.is_empty()) && !opens_with_comment(judge) {
         let start = &source.bytes[..source.bytes.len().min(SNIFF_BYTES)];
         let what = match source.text.trim() {
             "" => Some("empty"),
@@ -72,35 +72,33 @@ pub(super) fn check<'t>(judge: &mut Judge<'t>) -> Option<Node<'t>> {
     for clause in [&WELL_FORMED, &COMMENT, &TRAILING_COMMA, &DECIMAL_COMMA] {
         judge.exercise(clause);
     }
-    tree.faults.iter().for_each(|fault| slip(fault, judge));
+    tree.errors.iter().for_each(|error| syntax_error(error, judge));
 
     let root = tree.root()?;
-    let mut keys = Vec::new();
+    let mut keys = KeyScratch::default();
     for node in tree.nodes() {
-        if node.sort() == Sort::Object {
-            keys.extend(node.members().filter_map(|(key, _)| Some((key.text()?, key))));
-            keys.sort_by(|a, b| (a.0.len(), &a.0).cmp(&(b.0.len(), &b.0)));
-            for ((earlier, _), (name, key)) in keys.iter().zip(keys.iter().skip(1)) {
-                judge.check_each(&DUPLICATE, name, key.span(), earlier != name, || {
+        if node.json_type() == JsonType::Object {
+            node.each_key_with_repeats(&mut keys, |key, is_repeat| {
+                let name = if is_repeat { key.text().unwrap_or_default() } else { "".into() };
+                judge.check_each(&DUPLICATE, &name, key.span(), !is_repeat, || {
                     (format!("this object already has the key {}", key.shown()), "each key once")
                 });
-            }
-            keys.clear();
+            });
         } else if let Some(lone) = node.has_lone_surrogate() {
             judge.check(&SURROGATE, node, !lone, || {
                 ("the string has half of a surrogate pair", "both halves, or neither")
             });
         }
     }
-    judge.check(&OBJECT, root, root.sort() == Sort::Object, || {
+    judge.check(&OBJECT, root, root.json_type() == JsonType::Object, || {
         (format!("the file holds {}", root.describe()), "an object")
     });
-    (root.sort() == Sort::Object).then_some(root)
+    (root.json_type() == JsonType::Object).then_some(root)
 }
 
 fn opens_with_comment(judge: &Judge<'_>) -> bool {
     let first = judge.tree.nodes().next();
-    first.is_some_and(|node| matches!(node.sort(), Sort::Object | Sort::Array))
+    first.is_some_and(|node| matches!(node.json_type(), JsonType::Object | JsonType::Array))
 }
 
 fn encoding(judge: &mut Judge<'_>) {
@@ -108,7 +106,7 @@ fn encoding(judge: &mut Judge<'_>) {
     let (span, message) = match source.encoding {
         Encoding::Utf8 => (0..0, None),
         Encoding::Wide(unit) => (0..0, Some(format!("the file is saved as UTF-{}", unit * 8))),
-        Encoding::Legacy(at, byte) => {
+        Encoding::Legacy { offset: at, byte } => {
             let cause = "the file is probably saved in a legacy code page, such as Windows-1252";
             (at..at + 1, Some(format!("byte 0x{byte:02X} is not UTF-8: {cause}")))
         }
@@ -123,53 +121,63 @@ fn encoding(judge: &mut Judge<'_>) {
     }
 }
 
-fn slip(Fault { slip, span }: &Fault, judge: &mut Judge<'_>) {
+fn syntax_error(SyntaxError { kind, span, count }: &SyntaxError, judge: &mut Judge<'_>) {
     let found = judge.source.text.get(span.clone()).unwrap_or_default();
-    let (clause, subject): (&'static Clause, _) = match slip {
-        Slip::Comment => (&COMMENT, ""),
-        Slip::TrailingComma => (&TRAILING_COMMA, ""),
-        Slip::DecimalComma => (&DECIMAL_COMMA, ""),
-        Slip::MissingComma => (&WELL_FORMED, ","),
-        Slip::BareWord => (&WELL_FORMED, "word"),
-        Slip::ControlCharacter => (&WELL_FORMED, "control"),
-        Slip::Escape => (&WELL_FORMED, "escape"),
+    let (clause, subject): (&'static Clause, _) = match kind {
+        SyntaxErrorKind::Comment => (&COMMENT, ""),
+        SyntaxErrorKind::TrailingComma => (&TRAILING_COMMA, ""),
+        SyntaxErrorKind::DecimalComma => (&DECIMAL_COMMA, ""),
+        SyntaxErrorKind::MissingComma => (&WELL_FORMED, ","),
+        SyntaxErrorKind::BareWord => (&WELL_FORMED, "word"),
+        SyntaxErrorKind::ControlCharacter => (&WELL_FORMED, "control"),
+        SyntaxErrorKind::Escape => (&WELL_FORMED, "escape"),
         _ => (&WELL_FORMED, "end"),
     };
-    judge.check_each(clause, subject, span.clone(), false, || explain(*slip, &shorten(found, 40)));
+    for _ in 0..*count {
+        judge.check_each(clause, subject, span.clone(), false, || {
+            explain(*kind, &shorten(found, 40))
+        });
+    }
 }
 
-fn explain(slip: Slip, found: &str) -> (String, &'static str) {
+fn explain(kind: SyntaxErrorKind, found: &str) -> (String, &'static str) {
     let plain = |message: &str, expected| (message.to_owned(), expected);
-    match slip {
-        Slip::Comment => plain("JSON has no comments", "no comment"),
-        Slip::TrailingComma => plain("a trailing comma follows the last item", "no comma"),
-        Slip::DecimalComma => (
+    match kind {
+        SyntaxErrorKind::Comment => plain("JSON has no comments", "no comment"),
+        SyntaxErrorKind::TrailingComma => {
+            plain("a trailing comma follows the last item", "no comma")
+        }
+        SyntaxErrorKind::DecimalComma => (
             format!("the number {found} has a decimal comma, or a thousands separator"),
             "digits with at most a decimal point",
         ),
-        Slip::MissingComma => plain("a comma is missing", "`,` between items"),
-        Slip::BareWord if ["nan", "inf"].iter().any(|word| found.to_lowercase().contains(word)) => {
+        SyntaxErrorKind::MissingComma => plain("a comma is missing", "`,` between items"),
+        SyntaxErrorKind::BareWord
+            if ["nan", "inf"].iter().any(|word| found.to_lowercase().contains(word)) =>
+        {
             (
                 format!("`{found}` is not a JSON number"),
                 "a finite number, or no key where nothing was measured",
             )
         }
-        Slip::BareWord => (
+        SyntaxErrorKind::BareWord => (
             format!("`{found}` is not a JSON value"),
             "a string in double quotes, a number such as 0.5, `true` or `false`",
         ),
-        Slip::ControlCharacter => {
+        SyntaxErrorKind::ControlCharacter => {
             plain("a string has a control character", "an escape such as `\\t`")
         }
-        Slip::Escape => plain("a backslash starts no JSON escape", "`\\\\` for a backslash"),
-        Slip::AfterTheEnd => {
+        SyntaxErrorKind::Escape => {
+            plain("a backslash starts no JSON escape", "`\\\\` for a backslash")
+        }
+        SyntaxErrorKind::AfterTheEnd => {
             plain("there is more after the end of the top value", "the end of the file")
         }
-        Slip::UnclosedString => {
+        SyntaxErrorKind::UnclosedString => {
             plain("a string is not closed on its line", "a closing `\"`, or `\\n` for a line break")
         }
-        Slip::CutShort => plain("the file is cut short", "the rest of the JSON value"),
-        Slip::Unexpected(wanted) => {
+        SyntaxErrorKind::CutShort => plain("the file is cut short", "the rest of the JSON value"),
+        SyntaxErrorKind::Unexpected(wanted) => {
             let what = match found {
                 "'" => "a single quote".into(),
                 "“" | "”" | "„" | "‘" | "’" => format!("the typographic quote {found}"),

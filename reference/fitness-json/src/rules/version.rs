@@ -5,7 +5,7 @@ use crate::Kind;
 use crate::documents::SPEC;
 use crate::kind::{REVISION, URL};
 use crate::shape::Versioned;
-use crate::syntax::{Node, Sort};
+use crate::syntax::{JsonType, Node};
 use fitconform_core::clauses;
 use fitconform_core::text::{shorten, suggestion};
 
@@ -86,7 +86,7 @@ pub(super) fn object(object: Node<'_>, versioned: Versioned, judge: &mut Judge<'
 }
 
 fn value(version: Node<'_>, kind: Option<Kind>, needs_fragment: bool, judge: &mut Judge<'_>) {
-    if version.sort() == Sort::Broken {
+    if version.json_type() == JsonType::Broken {
         return;
     }
     let Some((revision, fragment)) = split(version) else {

@@ -2,7 +2,7 @@
 
 use super::{Judge, dates, keys, one_of, tables, version};
 use crate::shape::{Bounds, Key, Shape, Type, Words};
-use crate::syntax::{Node, Sort};
+use crate::syntax::{JsonType, Node};
 use fitconform_core::text::suggestion;
 
 pub(super) fn object(node: Node<'_>, shape: &'static Shape, judge: &mut Judge<'_>) {
@@ -23,16 +23,16 @@ pub(super) fn object(node: Node<'_>, shape: &'static Shape, judge: &mut Judge<'_
 }
 
 fn check(value: Node<'_>, ty: Type, row: &Key, shape: &Shape, judge: &mut Judge<'_>) {
-    let (fits, wanted) = match (ty, value.sort()) {
-        (_, Sort::Broken) => return,
+    let (fits, wanted) = match (ty, value.json_type()) {
+        (_, JsonType::Broken) => return,
         (Type::Date(usage), _) => return dates::check(value, row.name, usage, judge),
         (Type::Word(words), _) => return word(value, words, judge),
-        (Type::Text | Type::Color, sort) => (sort == Sort::Text, "a string"),
-        (Type::Flag, sort) => (sort == Sort::Flag, "`true` or `false`"),
-        (Type::Number, sort) => (sort == Sort::Number, "a number"),
+        (Type::Text | Type::Color, json_type) => (json_type == JsonType::String, "a string"),
+        (Type::Flag, json_type) => (json_type == JsonType::Boolean, "`true` or `false`"),
+        (Type::Number, json_type) => (json_type == JsonType::Number, "a number"),
         (Type::Whole, _) => (value.whole().is_some(), "a whole number"),
-        (Type::Object(_), sort) => (sort == Sort::Object, "an object"),
-        (Type::Objects(_) | Type::Texts, sort) => (sort == Sort::Array, "an array"),
+        (Type::Object(_), json_type) => (json_type == JsonType::Object, "an object"),
+        (Type::Objects(_) | Type::Texts, json_type) => (json_type == JsonType::Array, "an array"),
     };
     judge.check_each(shape.types, row.name, value.span(), fits, || {
         let is_item =
@@ -85,7 +85,8 @@ fn word(value: Node<'_>, words: &Words, judge: &mut Judge<'_>) {
         if let (Some(word), true) = (stem, hint.is_empty()) {
             hint = format!("; did you mean `{word}`?");
         }
-        let found = if value.sort() == Sort::Text { value.shown() } else { value.describe() };
+        let found =
+            if value.json_type() == JsonType::String { value.shown() } else { value.describe() };
         (format!("{found} is not a known {}{hint}", words.name), one_of(values))
     });
 }

@@ -1,16 +1,20 @@
-//! JSON text, with positions. The parser reads past the slips that people make by hand, so that
+//! JSON text, with positions. The parser reads past the mistakes that people make by hand, so that
 //! one run reports them all.
 
 mod parser;
 mod source;
+mod tokens;
 mod tree;
 
-pub(crate) use parser::{Fault, Slip, parse};
+pub(crate) use parser::{SyntaxError, SyntaxErrorKind, parse};
 pub(crate) use source::{Encoding, Source};
-pub(crate) use tree::{Node, Sort, Tree};
+pub(crate) use tokens::JsonType;
+pub(crate) use tree::{KeyScratch, Members, Node, Tree};
 
 /// The largest file that this crate reads, in bytes.
 pub const JSON_BYTES: usize = 256 << 20;
+/// The most memory that the model of a file may take, in bytes.
+pub(crate) const MODEL_BYTES: usize = 1 << 30;
 const JSON_DEPTH: usize = 100;
 
 /// An input that may be valid, but is beyond what this crate reads.
@@ -32,4 +36,11 @@ pub enum Limit {
         /// Where the number is, from 1.
         line: u64,
     },
+    /// Too many values to hold as a [`Document`](crate::Document). [`check`](crate::check) has no
+    /// such limit.
+    #[error(
+        "its values would pass the limit of {} GiB in memory, which holds over 2 million samples",
+        MODEL_BYTES >> 30
+    )]
+    Values,
 }

@@ -1,13 +1,14 @@
 //! RFC 8259, read in one pass.
 
 use super::JSON_DEPTH;
-use super::tree::{Sort, Token, Tree};
+use super::tokens::{JsonType, Tokens};
+use super::tree::Tree;
 use super::{Limit, Source};
 use std::ops::Range;
 
 /// A way in which text is not JSON. The parser reads on after all but the last three.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Slip {
+pub(crate) enum SyntaxErrorKind {
     Comment,
     TrailingComma,
     DecimalComma,
@@ -23,15 +24,19 @@ pub(crate) enum Slip {
     Unexpected(&'static str),
 }
 
+/// All the errors of one kind. A file may have one in every byte, so the later ones are only counted.
 #[derive(Debug, Clone)]
-pub(crate) struct Fault {
-    pub(crate) slip: Slip,
+pub(crate) struct SyntaxError {
+    pub(crate) kind: SyntaxErrorKind,
+    /// Where the first one is.
     pub(crate) span: Range<usize>,
+    pub(crate) count: u64,
 }
 
 /// Why parsing ends early.
 enum Stop {
-    Fault,
+    /// It is in the tree's errors.
+    SyntaxError,
     Limit(Limit),
 }
 
@@ -44,16 +49,16 @@ struct Parser<'t> {
 
 pub(crate) fn parse<'t>(source: &'t Source<'t>) -> Result<Tree<'t>, Limit> {
     let text = &*source.text;
-    let tree = Tree { text, tokens: Vec::new(), faults: Vec::new(), whole: false };
+    let tree = Tree { text, tokens: Tokens::default(), errors: Vec::new(), is_whole: false };
     let mut parser = Parser { source, bytes: text.as_bytes(), at: 0, tree };
     match parser.value(0, false) {
         Ok(()) => {
-            parser.tree.whole = true;
+            parser.tree.is_whole = true;
             if parser.peek().is_some() {
-                parser.fault(Slip::AfterTheEnd, parser.at..text.len());
+                parser.report(SyntaxErrorKind::AfterTheEnd, parser.at..text.len());
             }
         }
-        Err(Stop::Fault) => {}
+        Err(Stop::SyntaxError) => {}
         Err(Stop::Limit(limit)) => return Err(limit),
     }
     Ok(parser.tree)
@@ -61,35 +66,31 @@ pub(crate) fn parse<'t>(source: &'t Source<'t>) -> Result<Tree<'t>, Limit> {
 
 impl Parser<'_> {
     #[cold]
-    fn fault(&mut self, slip: Slip, span: Range<usize>) {
-        self.tree.faults.push(Fault { slip, span });
+    fn report(&mut self, kind: SyntaxErrorKind, span: Range<usize>) {
+        match self.tree.errors.iter_mut().find(|error| error.kind == kind) {
+            Some(first) => first.count += 1,
+            None => self.tree.errors.push(SyntaxError { kind, span, count: 1 }),
+        }
     }
 
     #[cold]
     fn unexpected(&mut self, wanted: &'static str) -> Stop {
         match self.tree.text[self.at..].chars().next() {
-            Some(found) => {
-                self.fault(Slip::Unexpected(wanted), self.at..self.at + found.len_utf8())
-            }
+            Some(found) => self
+                .report(SyntaxErrorKind::Unexpected(wanted), self.at..self.at + found.len_utf8()),
             None => self.cut_short(),
         }
-        Stop::Fault
+        Stop::SyntaxError
     }
 
     fn cut_short(&mut self) {
         let end = self.tree.text.trim_end().len();
-        self.fault(Slip::CutShort, end..end);
+        self.report(SyntaxErrorKind::CutShort, end..end);
     }
 
-    fn push(&mut self, sort: Sort, start: usize, escaped: bool) {
-        let next = self.tree.tokens.len() as u32 + 1;
-        self.tree.tokens.push(Token {
-            sort,
-            escaped,
-            start: start as u32,
-            end: self.at as u32,
-            next,
-        });
+    /// Adds the token from `start` to here, and returns its index.
+    fn push(&mut self, json_type: JsonType, start: usize, has_escapes: bool) -> u32 {
+        self.tree.tokens.push(json_type, start..self.at, has_escapes)
     }
 
     /// The next byte that is neither white space nor in a comment.
@@ -115,34 +116,31 @@ impl Parser<'_> {
             return false;
         };
         let end = self.at + length.unwrap_or(rest.len());
-        self.fault(Slip::Comment, self.at..end);
+        self.report(SyntaxErrorKind::Comment, self.at..end);
         self.at = end;
         true
     }
 
     fn value(&mut self, depth: usize, in_object: bool) -> Result<(), Stop> {
         match self.peek() {
-            Some(b'{') => self.container(Sort::Object, b'}', depth + 1),
-            Some(b'[') => self.container(Sort::Array, b']', depth + 1),
+            Some(b'{') => self.container(JsonType::Object, b'}', depth + 1),
+            Some(b'[') => self.container(JsonType::Array, b']', depth + 1),
             Some(b'"') => self.string(),
             Some(byte) if is_word(byte) => self.word(in_object),
             _ => Err(self.unexpected("a value")),
         }
     }
 
-    fn container(&mut self, sort: Sort, close: u8, depth: usize) -> Result<(), Stop> {
+    fn container(&mut self, json_type: JsonType, close: u8, depth: usize) -> Result<(), Stop> {
         if depth > JSON_DEPTH {
             return Err(Stop::Limit(Limit::Depth { line: self.source.line(self.at) }));
         }
-        let index = self.tree.tokens.len();
-        self.push(sort, self.at, false);
+        let index = self.push(json_type, self.at, false);
         self.at += 1;
-        let result = self.content(sort == Sort::Object, close, depth);
+        let result = self.content(json_type == JsonType::Object, close, depth);
         // An unclosed container reaches to the end, so that the fault gets a pointer into it.
         let end = if result.is_ok() { self.at } else { self.bytes.len() };
-        let next = self.tree.tokens.len() as u32;
-        let token = &mut self.tree.tokens[index];
-        (token.end, token.next) = (end as u32, next);
+        self.tree.tokens.close(index, end);
         result
     }
 
@@ -158,12 +156,13 @@ impl Parser<'_> {
                     let comma = self.at;
                     self.at += 1;
                     if self.peek() == Some(close) {
-                        self.fault(Slip::TrailingComma, comma..comma + 1);
+                        self.report(SyntaxErrorKind::TrailingComma, comma..comma + 1);
                     }
                 }
                 Some(byte) if byte == close => {}
-                Some(b'"') if end < self.at => self.fault(Slip::MissingComma, end..end),
-                Some(b'{') if !is_object => self.fault(Slip::MissingComma, end..end),
+                // Only these can be told from other mistakes, so only here does parsing go on.
+                Some(b'"') if end < self.at => self.report(SyntaxErrorKind::MissingComma, end..end),
+                Some(b'{') if !is_object => self.report(SyntaxErrorKind::MissingComma, end..end),
                 _ => {
                     return Err(self.unexpected(if is_object {
                         "`,` or `}`"
@@ -194,10 +193,11 @@ impl Parser<'_> {
         let mut escaped = false;
         self.at += 1;
         loop {
+            // Plain characters are passed in one go.
             let special = |byte: &u8| matches!(byte, b'"' | b'\\' | ..b' ');
             let Some(length) = self.bytes[self.at..].iter().position(special) else {
                 self.cut_short();
-                return Err(Stop::Fault);
+                return Err(Stop::SyntaxError);
             };
             let at = self.at + length;
             self.at = at + 1;
@@ -209,16 +209,16 @@ impl Parser<'_> {
                 // The text ends inside the escape, which the next round reports.
                 [b'\\'] => {}
                 [b'\\', b'u', ref rest @ ..] if rest.iter().all(u8::is_ascii_hexdigit) => {}
-                [b'\\', ..] => self.fault(Slip::Escape, at..at + 2),
+                [b'\\', ..] => self.report(SyntaxErrorKind::Escape, at..at + 2),
                 [b'\n' | b'\r', ..] => {
-                    self.fault(Slip::UnclosedString, start..at);
-                    return Err(Stop::Fault);
+                    self.report(SyntaxErrorKind::UnclosedString, start..at);
+                    return Err(Stop::SyntaxError);
                 }
-                _ => self.fault(Slip::ControlCharacter, at..at + 1),
+                _ => self.report(SyntaxErrorKind::ControlCharacter, at..at + 1),
             }
             escaped = true;
         }
-        self.push(Sort::Text, start, escaped);
+        self.push(JsonType::String, start, escaped);
         Ok(())
     }
 
@@ -230,28 +230,30 @@ impl Parser<'_> {
         let start = self.at;
         self.skip_word();
         let word = &self.tree.text[start..self.at];
-        let mut sort = match word {
-            "null" => Sort::Null,
-            "true" | "false" => Sort::Flag,
-            _ if is_number(word.as_bytes()) => Sort::Number,
+        let mut json_type = match word {
+            "null" => JsonType::Null,
+            "true" | "false" => JsonType::Boolean,
+            _ if is_number(word.as_bytes()) => JsonType::Number,
+            // A word that runs into the end of the file is more likely cut than misspelt.
             _ if self.at == self.bytes.len() && start > 0 => return Err(self.unexpected("a value")),
-            _ => Sort::Broken,
+            _ => JsonType::Broken,
         };
         // In an array, `1,5` is two numbers. In an object a key would have to follow the comma.
-        let has_comma = |at: usize| matches!(self.bytes[at..], [b',', b'0'..=b'9', ..]);
-        if sort == Sort::Broken {
-            self.fault(Slip::BareWord, start..self.at);
-        } else if sort == Sort::Number && in_object && has_comma(self.at) {
-            while matches!(self.bytes[self.at..], [b',', b'0'..=b'9', ..]) {
+        let bytes = self.bytes;
+        let has_comma = |at: usize| matches!(bytes[at..], [b',', b'0'..=b'9', ..]);
+        if json_type == JsonType::Broken {
+            self.report(SyntaxErrorKind::BareWord, start..self.at);
+        } else if json_type == JsonType::Number && in_object && has_comma(self.at) {
+            while has_comma(self.at) {
                 self.at += 1;
                 self.skip_word();
             }
-            self.fault(Slip::DecimalComma, start..self.at);
-            sort = Sort::Broken;
-        } else if sort == Sort::Number && overflows(word) {
+            self.report(SyntaxErrorKind::DecimalComma, start..self.at);
+            json_type = JsonType::Broken;
+        } else if json_type == JsonType::Number && overflows(word) {
             return Err(Stop::Limit(Limit::Number { line: self.source.line(start) }));
         }
-        self.push(sort, start, false);
+        self.push(json_type, start, false);
         Ok(())
     }
 }
@@ -260,6 +262,7 @@ fn is_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.' | b'_')
 }
 
+/// RFC 8259's grammar, which is stricter than Rust's: an integer, a fraction and an exponent.
 fn is_number(word: &[u8]) -> bool {
     fn after_digits(bytes: &[u8]) -> Option<&[u8]> {
         let count = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -283,6 +286,7 @@ fn is_number(word: &[u8]) -> bool {
 }
 
 fn overflows(number: &str) -> bool {
+    // Parsing every number here would be slow, and only these two kinds can be too large.
     let may = number.len() > 300 || number.bytes().any(|byte| byte | 0x20 == b'e');
     may && number.parse().is_ok_and(f64::is_infinite)
 }

@@ -12,8 +12,11 @@ pub(crate) enum Encoding {
     Utf8,
     /// UTF-16 or UTF-32, by the bytes in a code unit.
     Wide(usize),
-    /// Something else, with the offset and value of the first byte that is not UTF-8.
-    Legacy(usize, u8),
+    /// Something else, with the first byte that is not UTF-8.
+    Legacy {
+        offset: usize,
+        byte: u8,
+    },
 }
 
 /// An input as text.
@@ -37,6 +40,7 @@ impl<'b> Source<'b> {
             [0, 0, 0xFE, 0xFF, ..] => (4, 4, true),
             [0xFF, 0xFE, ..] => (2, 2, false),
             [0xFE, 0xFF, ..] => (2, 2, true),
+            // Without a mark, the zeros around the first characters tell: JSON starts with ASCII.
             [b'{', 0, 0, 0, ..] => (0, 4, false),
             [0, 0, 0, b'{', ..] => (0, 4, true),
             [1..0x80, 0, 1..0x80, 0, ..] => (0, 2, false),
@@ -51,7 +55,7 @@ impl<'b> Source<'b> {
                 Ok(text) => (text.into(), Encoding::Utf8),
                 Err(error) => {
                     let at = error.valid_up_to();
-                    (patched(body).into(), Encoding::Legacy(at, body[at]))
+                    (patched(body).into(), Encoding::Legacy { offset: at, byte: body[at] })
                 }
             }
         };
@@ -77,6 +81,7 @@ impl<'b> Source<'b> {
         let line_start = text[..start].rfind(['\n', '\r']).map_or(0, |at| at + 1);
         let line_end = text[start..].find(['\n', '\r']).map_or(text.len(), |at| start + at);
         let marked_end = end.min(line_end);
+        // Offsets count the bytes of the file as it was saved, not those of the text.
         let stored = |part: &str| match self.encoding {
             Encoding::Wide(2) => 2 * part.encode_utf16().count(),
             Encoding::Wide(unit) => unit * part.chars().count(),
@@ -94,6 +99,7 @@ impl<'b> Source<'b> {
     }
 }
 
+/// UTF-16 or UTF-32 as a string.
 fn widened(body: &[u8], unit: usize, big_endian: bool) -> String {
     let units = body.chunks_exact(unit).map(|bytes| {
         let add = |sum: u32, byte: &u8| sum << 8 | u32::from(*byte);
@@ -106,6 +112,7 @@ fn widened(body: &[u8], unit: usize, big_endian: bool) -> String {
     }
 }
 
+/// `body` with `?` for each byte that is not UTF-8.
 fn patched(body: &[u8]) -> String {
     let mut text = String::with_capacity(body.len());
     for chunk in body.utf8_chunks() {

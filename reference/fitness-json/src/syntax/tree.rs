@@ -1,58 +1,37 @@
 //! Parsed JSON as one flat list of tokens, which borrow the text.
 
-use super::Fault;
+use super::SyntaxError;
+use super::tokens::{JsonType, Tokens};
 use fitconform_core::text::shorten;
 use serde_json::Value;
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// What a value is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Sort {
-    Null,
-    Flag,
-    Number,
-    Text,
-    Array,
-    Object,
-    /// Not JSON. The parser has reported it, so rules pass over it.
-    Broken,
-}
-
-/// A value or a key. The content of an array or object follows it; keys and values alternate.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Token {
-    pub(super) sort: Sort,
-    pub(super) escaped: bool,
-    pub(super) start: u32,
-    pub(super) end: u32,
-    /// The index of the token after this value's content.
-    pub(super) next: u32,
-}
-
 pub(crate) struct Tree<'t> {
     pub(super) text: &'t str,
-    pub(super) tokens: Vec<Token>,
-    pub(crate) faults: Vec<Fault>,
+    pub(super) tokens: Tokens,
+    /// One for each kind that occurs, in the order that they first do.
+    pub(crate) errors: Vec<SyntaxError>,
     /// Whether the parser reached the end of the top value.
-    pub(super) whole: bool,
+    pub(super) is_whole: bool,
 }
 
 impl<'t> Tree<'t> {
     /// The top value, unless the parser had to give up inside it.
     pub(crate) fn root(&'t self) -> Option<Node<'t>> {
-        self.whole.then_some(Node { tree: self, index: 0 })
+        self.is_whole.then_some(Node { tree: self, index: 0 })
     }
 
     /// Every value and key.
     pub(crate) fn nodes(&'t self) -> impl Iterator<Item = Node<'t>> {
-        (0..self.tokens.len() as u32).map(move |index| Node { tree: self, index })
+        (0..self.tokens.len()).map(move |index| Node { tree: self, index })
     }
 
     /// The JSON pointer of the innermost value or member that holds `offset`.
     pub(crate) fn pointer(&'t self, offset: usize) -> String {
         let mut pointer = String::new();
         let mut inside = self.nodes().next();
+        // Each round goes one level down, into the child that holds the offset.
         while let Some(node) = inside.take() {
             if let Some((key, value)) = node
                 .members()
@@ -82,18 +61,18 @@ pub(crate) struct Node<'t> {
 
 impl<'t> Node<'t> {
     #[inline]
-    fn token(self) -> &'t Token {
-        &self.tree.tokens[self.index as usize]
-    }
-
-    #[inline]
-    pub(crate) fn sort(self) -> Sort {
-        self.token().sort
+    pub(crate) fn json_type(self) -> JsonType {
+        self.tree.tokens.json_type(self.index)
     }
 
     #[inline]
     pub(crate) fn span(self) -> Range<usize> {
-        self.token().start as usize..self.token().end as usize
+        self.tree.tokens.span(self.index)
+    }
+
+    /// The number of values and keys in it, itself included.
+    pub(crate) fn token_count(self) -> usize {
+        (self.tree.tokens.after(self.index) - self.index) as usize
     }
 
     /// As it is written.
@@ -104,10 +83,10 @@ impl<'t> Node<'t> {
 
     /// A few words that name the value in a message.
     pub(crate) fn describe(self) -> Cow<'t, str> {
-        match self.sort() {
-            Sort::Array => "an array".into(),
-            Sort::Object => "an object".into(),
-            Sort::Text => format!("the string {}", self.shown()).into(),
+        match self.json_type() {
+            JsonType::Array => "an array".into(),
+            JsonType::Object => "an object".into(),
+            JsonType::String => format!("the string {}", self.shown()).into(),
             _ => self.shown(),
         }
     }
@@ -118,32 +97,33 @@ impl<'t> Node<'t> {
     }
 
     #[inline]
-    fn children(self, sort: Sort) -> impl Iterator<Item = Self> {
-        let end = if self.sort() == sort { self.token().next } else { 0 };
+    fn children(self, wanted: JsonType) -> impl Iterator<Item = Self> {
+        let tokens = &self.tree.tokens;
+        let end = if self.json_type() == wanted { tokens.after(self.index) } else { 0 };
         let mut index = self.index + 1;
         std::iter::from_fn(move || {
             let child = (index < end).then_some(Self { index, ..self })?;
-            index = child.token().next;
+            index = tokens.after(index);
             Some(child)
         })
     }
 
     /// The elements, if it is an array.
     pub(crate) fn items(self) -> impl Iterator<Item = Self> {
-        self.children(Sort::Array)
+        self.children(JsonType::Array)
     }
 
     /// The keys and values, if it is an object.
     #[inline]
     pub(crate) fn members(self) -> impl Iterator<Item = (Self, Self)> {
-        let mut children = self.children(Sort::Object);
+        let mut children = self.children(JsonType::Object);
         std::iter::from_fn(move || Some((children.next()?, children.next()?)))
     }
 
     /// The value of a key. `null` counts as absent.
     pub(crate) fn get(self, name: &str) -> Option<Self> {
         let found = self.members().find(|(key, _)| key.is(name));
-        found.map(|(_, value)| value).filter(|value| value.sort() != Sort::Null)
+        found.map(|(_, value)| value).filter(|value| value.json_type() != JsonType::Null)
     }
 
     /// Whether it is this string.
@@ -153,27 +133,61 @@ impl<'t> Node<'t> {
     }
 
     pub(crate) fn is_empty_array(self) -> bool {
-        self.sort() == Sort::Array && self.items().next().is_none()
+        self.json_type() == JsonType::Array && self.items().next().is_none()
     }
 
     #[inline]
     pub(crate) fn text(self) -> Option<Cow<'t, str>> {
-        let token = self.token();
-        if token.sort != Sort::Text {
+        if self.json_type() != JsonType::String {
             return None;
         }
-        let inner = &self.tree.text[token.start as usize + 1..token.end as usize - 1];
-        Some(if token.escaped { unescape(inner).0.into() } else { inner.into() })
+        let quoted = self.raw();
+        let inner = &quoted[1..quoted.len() - 1];
+        if !self.tree.tokens.has_escapes(self.index) {
+            return Some(inner.into());
+        }
+        Some(String::from_utf16_lossy(&unescape(inner)).into())
     }
 
-    /// Whether it is a string that escapes half of a surrogate pair.
+    /// Whether it escapes half of a surrogate pair. `None` unless it is a string with a `\u` escape.
     pub(crate) fn has_lone_surrogate(self) -> Option<bool> {
-        (self.token().escaped && self.raw().contains("\\u")).then(|| unescape(self.raw()).1)
+        let has_code = self.tree.tokens.has_escapes(self.index) && self.raw().contains("\\u");
+        has_code.then(|| char::decode_utf16(unescape(self.raw())).any(|c| c.is_err()))
+    }
+
+    /// Gives `take` each key of an object but one, and whether an earlier key has the same text.
+    pub(crate) fn each_key_with_repeats(
+        self,
+        scratch: &mut KeyScratch,
+        mut take: impl FnMut(Self, bool),
+    ) {
+        let keys = &mut scratch.0;
+        keys.clear();
+        keys.reserve_exact(self.members().count());
+        keys.extend(
+            self.members().map(|(key, _)| HashedKey { hash: key.text_hash(), index: key.index }),
+        );
+        // Sorting brings equal keys together. The hash spares nearly every look at their text,
+        // and needs less memory than a set would.
+        let node = |key: &HashedKey| Self { index: key.index, ..self };
+        let compare = |a: &HashedKey, b: &HashedKey| {
+            a.hash.cmp(&b.hash).then_with(|| node(a).text().cmp(&node(b).text()))
+        };
+        keys.sort_unstable_by(|a, b| compare(a, b).then(a.index.cmp(&b.index)));
+        for pair in keys.windows(2) {
+            take(node(&pair[1]), compare(&pair[0], &pair[1]).is_eq());
+        }
+    }
+
+    /// FNV-1a.
+    fn text_hash(self) -> u32 {
+        let mix = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+        self.text().unwrap_or_default().bytes().fold(0x811c_9dc5, mix)
     }
 
     #[inline]
     pub(crate) fn number(self) -> Option<f64> {
-        (self.sort() == Sort::Number).then(|| self.raw().parse().ok())?
+        (self.json_type() == JsonType::Number).then(|| self.raw().parse().ok())?
     }
 
     /// The number, if it has no fraction and a double holds it exactly.
@@ -183,18 +197,20 @@ impl<'t> Node<'t> {
     }
 
     pub(crate) fn flag(self) -> Option<bool> {
-        (self.sort() == Sort::Flag).then(|| self.raw() == "true")
+        (self.json_type() == JsonType::Boolean).then(|| self.raw() == "true")
     }
 
     /// A copy that owns its content. The depth limit bounds the recursion.
     pub(crate) fn to_value(self) -> Value {
-        match self.sort() {
-            Sort::Null | Sort::Broken => Value::Null,
-            Sort::Flag => self.flag().into(),
-            Sort::Number => self.raw().parse().map_or_else(|_| self.number().into(), Value::Number),
-            Sort::Text => self.text().into(),
-            Sort::Array => self.items().map(Self::to_value).collect(),
-            Sort::Object => {
+        match self.json_type() {
+            JsonType::Null | JsonType::Broken => Value::Null,
+            JsonType::Boolean => self.flag().into(),
+            JsonType::Number => {
+                self.raw().parse().map_or_else(|_| self.number().into(), Value::Number)
+            }
+            JsonType::String => self.text().into(),
+            JsonType::Array => self.items().map(Self::to_value).collect(),
+            JsonType::Object => {
                 let member = |(key, value): (Self, Self)| Some((key.text()?, value.to_value()));
                 self.members().filter_map(member).collect()
             }
@@ -202,8 +218,48 @@ impl<'t> Node<'t> {
     }
 }
 
-/// The text that `escaped` stands for, and whether a lone surrogate had to become U+FFFD.
-fn unescape(escaped: &str) -> (String, bool) {
+/// Room for [`Node::each_key_with_repeats`], which one object leaves to the next.
+#[derive(Default)]
+pub(crate) struct KeyScratch(Vec<HashedKey>);
+
+struct HashedKey {
+    hash: u32,
+    index: u32,
+}
+
+/// Some members of one object. An object may have millions, so only their keys' indexes are kept.
+pub(crate) struct Members<'t> {
+    tree: &'t Tree<'t>,
+    keys: Vec<u32>,
+}
+
+impl<'t> Members<'t> {
+    /// None of the members of `object`, so far.
+    pub(crate) fn of(object: Node<'t>) -> Self {
+        Self { tree: object.tree, keys: Vec::new() }
+    }
+
+    pub(crate) fn push(&mut self, key: Node<'t>) {
+        self.keys.push(key.index);
+    }
+
+    /// Each key with its value.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Node<'t>, Node<'t>)> {
+        self.keys.iter().map(|&index| member_at(self.tree, index))
+    }
+
+    pub(crate) fn retain(&mut self, mut keeps: impl FnMut((Node<'t>, Node<'t>)) -> bool) {
+        self.keys.retain(|&index| keeps(member_at(self.tree, index)));
+    }
+}
+
+/// A key is one token, so its value is the next.
+fn member_at<'t>(tree: &'t Tree<'t>, index: u32) -> (Node<'t>, Node<'t>) {
+    (Node { tree, index }, Node { tree, index: index + 1 })
+}
+
+/// The UTF-16 that `escaped` stands for. JSON escapes are in UTF-16, and may not pair up.
+fn unescape(escaped: &str) -> Vec<u16> {
     let mut units = Vec::with_capacity(escaped.len());
     let mut rest = escaped;
     while let Some((plain, escape)) = rest.split_once('\\') {
@@ -217,14 +273,12 @@ fn unescape(escaped: &str) -> (String, bool) {
             (Some(b'f'), _) => (12, 1),
             (Some(b'r'), _) => (13, 1),
             (Some(&byte @ (b'"' | b'\\' | b'/')), _) => (byte.into(), 1),
+            // The parser has reported it. The backslash stands for itself.
             _ => (b'\\'.into(), 0),
         };
         units.push(unit);
         rest = &escape[length..];
     }
     units.extend(rest.encode_utf16());
-    match String::from_utf16(&units) {
-        Ok(text) => (text, false),
-        Err(_) => (String::from_utf16_lossy(&units), true),
-    }
+    units
 }

@@ -7,8 +7,10 @@ use crate::files::input;
 use anyhow::{Context, Result, bail, ensure};
 use fitconform_runner::RunReport;
 use fitconform_runner::report::SCHEMA;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Merge the JSON reports of shards, compare implementations, or change a report's format
 #[derive(clap::Args)]
@@ -34,22 +36,48 @@ pub(crate) struct Args {
     selection: FileSelection,
 }
 
+/// A report from a file.
+enum Stored {
+    Check(Box<CheckReport>),
+    Run(Box<RunReport>),
+}
+
+/// Just enough of a report to tell how to read the rest.
+#[derive(Deserialize)]
+struct Outline {
+    schema: Option<u64>,
+    files: Option<IgnoredAny>,
+}
+
+impl Stored {
+    fn read(path: &Path) -> Result<Self> {
+        let (json, name) = (input::read_json(path)?, path.display());
+        let not_a_report = || format!("{name} is not a report of `check` or `run`");
+        // Two passes take far less memory than one tree of all the values.
+        let outline: Outline = match serde_json::from_slice(&json) {
+            Err(error) if !error.is_data() => bail!("{name} is not JSON: {error}"),
+            outline => outline.with_context(not_a_report)?,
+        };
+        let schema = outline.schema.with_context(not_a_report)?;
+        ensure!(
+            schema == u64::from(SCHEMA),
+            "{name} has schema {schema}, and this release reads {SCHEMA}"
+        );
+        let stored = match outline.files {
+            Some(_) => serde_json::from_slice(&json).map(Self::Check),
+            None => serde_json::from_slice(&json).map(Self::Run),
+        };
+        stored.with_context(not_a_report)
+    }
+}
+
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
         let (mut checks, mut runs) = (Vec::new(), Vec::new());
         for path in &self.reports {
-            let json = input::read_json(path)?;
-            let context = || format!("{} is not a report of `check` or `run`", path.display());
-            let schema = json["schema"].as_u64().with_context(context)?;
-            ensure!(
-                schema == u64::from(SCHEMA),
-                "{} has schema {schema}, and this release reads {SCHEMA}",
-                path.display()
-            );
-            if json.get("files").is_some() {
-                checks.push(serde_json::from_value(json).with_context(context)?);
-            } else {
-                runs.push(serde_json::from_value(json).with_context(context)?);
+            match Stored::read(path)? {
+                Stored::Check(report) => checks.push(*report),
+                Stored::Run(report) => runs.push(*report),
             }
         }
         self.presentation.refuse_unsafe_output()?;

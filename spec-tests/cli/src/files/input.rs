@@ -136,12 +136,13 @@ pub(crate) fn read_verbatim(path: &Path) -> Result<Vec<u8>> {
     archive::read_all(stream).context(name)
 }
 
-/// One JSON document, whose only line may be of any length.
-pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value> {
+/// The bytes of one JSON document, whose only line may be of any length.
+pub(crate) fn read_json(path: &Path) -> Result<Vec<u8>> {
     let source = Source::open(path)?;
-    let name = source.name.clone();
-    refuse_other_than_text(source.start()).with_context(|| name.clone())?;
-    let bytes = source.bytes()?;
-    let json = serde_json::from_slice(bytes.strip_prefix(BOM.as_bytes()).unwrap_or(&bytes));
-    json.with_context(|| format!("{name} is not JSON"))
+    refuse_other_than_text(source.start()).with_context(|| source.name.clone())?;
+    let mut bytes = source.bytes()?;
+    if bytes.starts_with(BOM.as_bytes()) {
+        bytes.drain(..BOM.len());
+    }
+    Ok(bytes)
 }

@@ -45,14 +45,16 @@ impl Conversion {
                     None => explain(&name, error),
                 }
             })?;
+        drop(bytes);
         out.write_all(&self.layout.write(&converted.output)?)?;
         Ok(converted.report)
     }
 
     pub(crate) fn json_to_fit(&self, source: Source, out: &mut dyn Write) -> Result<Report> {
         let name = source.name().to_owned();
+        let document = read(source)?;
         let converted =
-            to_fit(&read(source)?, &self.options()).map_err(|error| explain(&name, error))?;
+            to_fit(&document, &self.options()).map_err(|error| explain(&name, error))?;
         out.write_all(&converted.output)?;
         Ok(converted.report)
     }

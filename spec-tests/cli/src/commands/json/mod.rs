@@ -40,8 +40,10 @@ fn read(source: Source) -> Result<Document> {
 /// Prints what a file means, on one line.
 pub(crate) fn decode(source: Source, out: &mut dyn Write) -> Result<Verdict> {
     let name = source.name().to_owned();
-    match fitconform_fitness_json::read(&source.bytes()?) {
-        Ok(document) => writeln!(out, "{}", document.meaning())?,
+    // The input's bytes are freed here, before the output is made.
+    let document = fitconform_fitness_json::read(&source.bytes()?);
+    match document {
+        Ok(document) => writeln!(out, "{}", document.into_meaning())?,
         Err(error @ ReadError::Invalid(_)) => {
             complain(format_args!("{name}: {error}"));
             return Ok(Verdict::Violates);
