@@ -3,7 +3,7 @@
 use super::report::{CheckReport, FileReport, Finding, Reach};
 use crate::Verdict;
 use fitconform_core::Severity;
-use fitconform_core::text::count;
+use fitconform_core::text::{count, shorten};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -113,9 +113,11 @@ fn summarise<'r>(group: &[(&'r FileReport, &'r Finding)]) -> Option<ClauseSummar
 }
 
 impl ClauseSummary<'_> {
-    /// Such as "garmin edge_810 (12), wahoo (3), 5 more", with up to `most` names.
-    pub(crate) fn writers_in_words(&self, most: usize) -> String {
-        let name = |count: &WriterCount<'_>| count.writer.unwrap_or("not stated").to_owned();
+    /// Such as "garmin edge_810 (12), wahoo (3), 5 more", with up to `most` names of that length.
+    pub(crate) fn writers_in_words(&self, most: usize, name_chars: usize) -> String {
+        let name = |count: &WriterCount<'_>| {
+            shorten(count.writer.unwrap_or("not stated"), name_chars).into_owned()
+        };
         if let [only] = &self.writers[..] {
             return name(only);
         }

@@ -48,7 +48,7 @@ pub(crate) struct FileSelection {
     /// Show every file with its findings in full, however many there are
     #[arg(short, long)]
     verbose: bool,
-    /// Show in full only the findings of these clauses: ids or prefixes. The verdict is the same
+    /// Show only the findings of these clauses, by ids or prefixes; with -q, in a line for each file
     #[arg(long, value_name = "CLAUSES", value_delimiter = ',', value_parser = formats::parse_pattern)]
     show: Vec<String>,
 }

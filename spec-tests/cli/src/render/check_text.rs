@@ -17,7 +17,7 @@ pub(super) fn render(report: &CheckReport, options: &Options) -> Result<String, 
         coverage(&mut out, report, options)?;
     } else {
         for file in report.files.iter().filter(|file| options.lists(file)) {
-            file_in_full(&mut out, report, file, options)?;
+            one_file(&mut out, report, file, options)?;
         }
         coverage(&mut out, report, options)?;
         if report.files.len() > 1 || report.skipped > 0 || !options.show.is_empty() {
@@ -31,7 +31,7 @@ pub(super) fn render(report: &CheckReport, options: &Options) -> Result<String, 
     Ok(out)
 }
 
-fn file_in_full(
+fn one_file(
     out: &mut String,
     report: &CheckReport,
     file: &FileReport,
@@ -40,6 +40,12 @@ fn file_in_full(
     let is_fine = file.verdict == Verdict::Conforms && options.findings(file).next().is_none();
     if is_fine && options.quiet {
         return Ok(());
+    }
+    if options.quiet
+        && !options.show.is_empty()
+        && let Some(first) = options.findings(file).next()
+    {
+        return writeln!(out, "{}: {}", printable(&file.path), printable(&first.message));
     }
     for finding in options.findings(file) {
         // Each diagnostic stands between blank lines.

@@ -68,7 +68,8 @@ pub struct Options {
     pub quiet: bool,
     /// Shows every file in full in the text, where more than five would get a summary.
     pub verbose: bool,
-    /// Shows only the findings of these clauses, in full: ids or prefixes. Empty means all.
+    /// Shows only the findings of these clauses, by ids or prefixes: in full or, with `quiet`, in a
+    /// line for each file. Empty means all.
     pub show: Vec<String>,
     /// Colours the text with ANSI escape codes.
     pub colour: bool,

@@ -10,8 +10,8 @@ use std::fmt::{self, Write};
 
 /// How many of the files with errors are named.
 const FILES_SHOWN: usize = 10;
-const WRITERS_CHARS: usize = 40;
-const PATH_CHARS: usize = 44;
+const WRITERS_CHARS: usize = 32;
+const PATH_CHARS: usize = 36;
 const MESSAGE_CHARS: usize = 90;
 
 pub(super) fn write(out: &mut String, report: &CheckReport, options: &Options) -> fmt::Result {
@@ -55,12 +55,13 @@ fn clause_table(out: &mut String, rows: &[ClauseSummary<'_>]) -> fmt::Result {
     Ok(())
 }
 
-/// As many names as fit the column.
+/// As many names as fit the column. If not even one does, it is cut.
 fn writers_cell(row: &ClauseSummary<'_>) -> String {
-    let mut choices = (1..=3).rev().map(|most| row.writers_in_words(most));
+    let cut_names = (4..WRITERS_CHARS).rev().map(|chars| row.writers_in_words(1, chars));
+    let whole_names = (1..=3).rev().map(|most| row.writers_in_words(most, WRITERS_CHARS));
+    let mut choices = whole_names.chain(cut_names);
     let fitting = choices.find(|words| words.chars().count() <= WRITERS_CHARS);
-    let words = fitting.unwrap_or_else(|| row.writers_in_words(1));
-    printable(&shorten(&words, WRITERS_CHARS + 10)).into_owned()
+    printable(&fitting.unwrap_or_default()).into_owned()
 }
 
 /// The end of a long path, which tells more than its start.
@@ -108,10 +109,10 @@ fn next_steps(
     {
         steps.push((
             format!("--show {}", row.finding.clause),
-            "one clause, in every file".to_owned(),
+            "one clause; with -q, a line for each file".to_owned(),
         ));
     }
-    steps.push(("--verbose".to_owned(), "every file, with its findings in full".to_owned()));
+    steps.push(("--verbose".to_owned(), "every file in full".to_owned()));
     if clauses_with_notes > 0 {
         steps.push((
             "--notes".to_owned(),
