@@ -5,6 +5,8 @@ import itertools
 import json
 import struct
 import subprocess
+import sys
+import tarfile
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -14,7 +16,10 @@ from tools import FITCONFORM, require, run
 
 GIGABYTE = 10**9
 # Far above what any of these needs: the cap turns a hang into a failure, and measures nothing.
-CAPPED = ["prlimit", "--cpu=120", f"--as={3 << 30}"]
+CPU_SECONDS = 240
+JSON_BYTES = 256 << 20
+VERSION = b'{"version":"https://fitnessjson.org/version/1.0.0-alpha.4#workout","status":"complete",'
+ACTIVITY = VERSION + b'"activities":[{"sport":"run","env":"outdoor","start_date":1700000000,'
 failures: list[str] = []
 
 
@@ -22,7 +27,9 @@ def expect(what: str, line: str, chunks: Iterable[bytes], status: int, says: str
     """Pipes the chunks to a command, which has to end like this, briefly, in that much memory."""
     with tempfile.TemporaryFile() as out, tempfile.NamedTemporaryFile("r") as usage:
         timed = ["/usr/bin/time", "-q", "-f", "%e %M", "-o", usage.name]
-        command = [*timed, *CAPPED, FITCONFORM, *line.split()]
+        # What is only reserved counts against this cap too.
+        capped = ["prlimit", f"--cpu={CPU_SECONDS}", f"--as={max(mb * 10**6, 2 * GIGABYTE)}"]
+        command = [*timed, *capped, FITCONFORM, *line.split()]
         child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=out, stderr=out)
         assert child.stdin
         with contextlib.suppress(BrokenPipeError), child.stdin:
@@ -61,6 +68,15 @@ def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield packer.flush()
 
 
+def tarred(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
+    """A tar archive of one file, whose header claims that size."""
+    member = tarfile.TarInfo("ride.fit")
+    member.size = size
+    yield member.tobuf()
+    yield from chunks
+    yield bytes(-size % 512 + 1024)
+
+
 def endless(start: bytes, filler: bytes) -> Iterator[bytes]:
     """Never ends."""
     return itertools.chain([start], itertools.repeat(filler * (1 << 16)))
@@ -92,6 +108,72 @@ def scale() -> None:
     expect("a million faults in JSON", "check -", [json.dumps(workout).encode()], 1, "error", 400)
 
 
+def filled(start: bytes, items: Iterable[bytes], end: bytes, size: int = JSON_BYTES) -> Iterator[bytes]:
+    """As many of the items as fit in a file of that size."""
+    yield start
+    room = size - len(start) - len(end)
+    for item in items:
+        room -= len(item)
+        if room < 0:
+            break
+        yield item
+    yield end
+
+
+def repeated(item: bytes) -> Iterator[bytes]:
+    """The item without end, in chunks."""
+    return itertools.repeat(item * 4096)
+
+
+def numbered(pattern: bytes, first: int = 0) -> Iterator[bytes]:
+    """The pattern with rising numbers in it, in chunks."""
+    for start in itertools.count(first, 4096):
+        yield b"".join(pattern % number for number in range(start, start + 4096))
+
+
+def largest_json(all_shapes: bool) -> None:
+    """The largest fitness·json file, in the shapes that cost the most, in the stated memory."""
+    samples = ACTIVITY + b'"samples":['
+    sample = b'{"t":%d,"hr":151,"l":{"lt":47.3769251,"ln":8.5416942},"s":3.125,"c":172,"alt":408.2,"p":251,"at":21.5},'
+    last = b'{"t":1800000000,"hr":1}]}]}'
+
+    def recording() -> Iterator[bytes]:
+        return filled(samples, numbered(sample, 1700000000), last, 240 * 10**6)
+
+    def tiny_samples() -> Iterator[bytes]:
+        return filled(samples, numbered(b'{"t":%d,"c":1},', 1700000000), last)
+
+    def zeros(start: bytes) -> Iterator[bytes]:
+        return filled(start + b'"samples":[],"x":[', repeated(b"0,"), b"0]}]}")
+
+    def check(what: str, chunks: Iterable[bytes], status: int, says: str) -> None:
+        expect(f"256 MiB of JSON, {what}", "check -", chunks, status, says, 2000)
+
+    def read(what: str, line: str, chunks: Iterable[bytes], status: int, says: str = "") -> None:
+        expect(f"{line}, {what}", f"{line} - -o /dev/null", chunks, status, says, 3000)
+
+    expect("240 MB of JSON samples", "check -", recording(), 0, "conforms", 700)
+    check("tiny values, not in UTF-8", zeros(ACTIVITY + b'"title":"\xe9",'), 1, "not UTF-8")
+    check("a fault in each byte", filled(VERSION + b'"x":"', repeated(b"\1"), b'"}'), 1, "control")
+    read("256 MiB of tiny values", "decode", zeros(ACTIVITY), 2, "limit")
+    if not all_shapes:
+        return
+    check("tiny samples", tiny_samples(), 0, "conforms")
+    check("one key", filled(VERSION + b'"\xe9":0,', repeated(b'"":0,'), b'"":0}'), 1, "already")
+    check("many keys", filled(VERSION, numbered(b'"%x":0,'), b'"":0}'), 1, "activities")
+    check("nulls", filled(VERSION, repeated(b'"guide":null,'), b'"":0}'), 1, "already")
+    nested = b"[" * 90 + b"]" * 90 + b","
+    check("nested arrays", filled(VERSION + b'"x":[', repeated(nested), b"0]}"), 1, "activities")
+    options = ACTIVITY + b'"samples":[],"options":['
+    check("options", filled(options, numbered(b'"%x",'), b'"raw"]}]}'), 0, "option")
+    check("escapes", filled(VERSION + b'"', repeated(b"a"), b'\\u00e9":0}'), 1, "activities")
+    read("256 MiB of tiny samples", "decode", tiny_samples(), 2, "limit")
+    for line in ["decode", "encode --compact", "redact --compact --omit power", "convert --to fit"]:
+        read("240 MB of samples", line, recording(), 0)
+    record = "timestamp=1000000000 position_lat=1 position_long=1 distance=1 heart_rate=99 power=1"
+    read("100 MB of FIT", "convert --to fitness-json", fit(record, 5 * 10**6), 2, "limit")
+
+
 def hostile(folder: Path) -> None:
     """Inputs that claim or want too much."""
     record = "timestamp=1000000000 heart_rate=99"
@@ -101,6 +183,10 @@ def hostile(folder: Path) -> None:
         expect(f"a header that claims 4 GB, {command}", command, short, status, "truncated", 50)
     bomb = gzipped(fit(record, 10**10, claimed=0xFFFFFFF0))
     expect("an archive without end", "check -", bomb, 2, "expands", 50)
+    bomb = gzipped(tarred(fit(record, 10**10, claimed=0xFFFFFFF0), size=2**32))
+    expect("a tar archive without end", "check -", bomb, 2, "expands", 50)
+    large = tarred(fit(record, 10**7), size=sum(map(len, fit(record, 10**7))))
+    expect("60 MB of FIT in a tar archive", "check -", large, 1, "10000002 messages", 50)
     expect("JSON 100,000 deep", "check --as json -", [b'{"a":' + b"[" * 10**5], 2, "100", 50)
 
     guide = json.loads(run(FITCONFORM, "generate", "json-guide").stdout)
@@ -129,6 +215,7 @@ def hostile(folder: Path) -> None:
 
 if __name__ == "__main__":
     scale()
+    largest_json(all_shapes="--all" in sys.argv)
     with tempfile.TemporaryDirectory() as scratch:
         hostile(Path(scratch))
     require(not failures, *failures)

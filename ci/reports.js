@@ -58,5 +58,30 @@ for (const [name, filter, count] of pages) {
     await page.close();
   }
 }
+
+// The page of 10,000 files opens on its summary, and lays out only the rows that are asked for.
+for (const width of [1280, 380]) {
+  const page = await browser.newPage({ viewport: { width, height: 1100 } });
+  /** @type {string[]} */
+  const troubles = [];
+  page.on("pageerror", (error) => troubles.push(error.message));
+  await page.goto(pathToFileURL(`${folder}/archive.html`).href);
+  const rows = page.locator("details:visible");
+  assert.match(await page.locator("#clauses tbody").innerText(), /fit\.crc\.file[^]*\b1000\b/);
+  assert.equal(await page.locator("details").count(), 100);
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+  await page.screenshot({ path: `${folder}/archive-${width}.png` });
+
+  await page.getByRole("button", { name: "fit.crc.file" }).click();
+  await page.getByRole("button", { name: "Show more (900 left)" }).click();
+  assert.equal(await rows.count(), 200);
+  await page.getByLabel("Search").fill("9990</script><img");
+  assert.equal(await rows.count(), 1);
+  await rows.locator("summary").click();
+  assert.match(await rows.innerText(), /Fix: /);
+  assert.equal(await page.locator("img").count(), 0);
+  assert.deepEqual(troubles, []);
+  await page.close();
+}
 await browser.close();
-console.log(`${pages.length * 2} passed, 0 failed`);
+console.log(`${pages.length * 2 + 2} passed, 0 failed`);

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -52,6 +53,21 @@ def rendered(path: Path, failures: int) -> None:
     require(junit.find(".//img") is None, f"{path}: markup became an element")
 
 
+def archive(out: Path) -> None:
+    """Leaves archive.html, the page of 10,000 files, of which every tenth has an error."""
+    good = out / "good.fit"
+    bad = out / "bad.fit"
+    run(FITCONFORM, "generate", "fit-activity", "-o", good)
+    run(FITCONFORM, "generate", "fit-activity", "--break", "fit.crc.file", "-o", bad)
+    with zipfile.ZipFile(out / "archive.zip", "w") as packed:
+        for number in range(10_000):
+            name = f"{number:04}</script>{MARKUP}.fit" if number == 9990 else f"{number:04}.fit"
+            packed.writestr(name, (good if number % 10 else bad).read_bytes())
+    page = ["--format", "html", "-o", "archive.html"]
+    text = run(FITCONFORM, "check", *page, "archive.zip", status=1, cwd=out).stdout
+    require(len(text.splitlines()) < 40, "the summary is more than a screen", text)
+
+
 def main(out: Path) -> None:
     """Leaves check.html, first.html and compared.html for the browser."""
     files = out / "files"
@@ -68,6 +84,7 @@ def main(out: Path) -> None:
     stored(out / "shard.json", "check", *as_json, "--shard", "1/1", files, status=1)
     stored(out / "check.json", "check", *as_json, "--coverage", files, status=1)
     rendered(out / "check.json", failures=3)
+    archive(out)
 
     # The first mark is in a big-endian definition of a record, and the second is an invalid value.
     runs = [(out / "first.json", MARKUP, "00010014"), (out / "second.json", "plain", "ffff")]

@@ -39,6 +39,8 @@ fn text_mode_is_recognised_in_each_direction() {
     let stripped = replace(&file, b"\r\n", b"\n");
     expect(&replace(&file, b"\n", b"\r\n"), Mangling::LineEnds, "LF (0a) became CR LF", true);
     expect(&stripped, Mangling::LineEnds, "CR LF (0d 0a) became LF", true);
+    // As sed or an editor does, which also ends the last line.
+    expect(&[&stripped[..], b"\n"].concat(), Mangling::LineEnds, "CR LF (0d 0a) became LF", true);
     // As unix2dos does, which leaves a CR LF as it is.
     expect(&replace(&stripped, b"\n", b"\r\n"), Mangling::LineEnds, "became CR LF", true);
     // As Python does when it reads text.

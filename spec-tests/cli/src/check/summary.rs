@@ -7,6 +7,9 @@ use fitconform_core::text::{count, shorten};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+/// A file may give any text as the name of its writer.
+const WRITER_CHARS: usize = 60;
+
 /// The files of a report that break one clause.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -112,16 +115,20 @@ fn summarise<'r>(group: &[(&'r FileReport, &'r Finding)]) -> Option<ClauseSummar
     Some(ClauseSummary { files: group.len(), writers, example, finding })
 }
 
+impl WriterCount<'_> {
+    pub(crate) fn name(&self) -> String {
+        shorten(self.writer.unwrap_or("not stated"), WRITER_CHARS).into_owned()
+    }
+}
+
 impl ClauseSummary<'_> {
-    /// Such as "garmin edge_810 (12), wahoo (3), 5 more", with up to `most` names of that length.
-    pub(crate) fn writers_in_words(&self, most: usize, name_chars: usize) -> String {
-        let name = |count: &WriterCount<'_>| {
-            shorten(count.writer.unwrap_or("not stated"), name_chars).into_owned()
-        };
+    /// Such as "garmin edge_810 (12), wahoo (3), 5 more", with up to `most` names.
+    pub(crate) fn writers_in_words(&self, most: usize) -> String {
         if let [only] = &self.writers[..] {
-            return name(only);
+            return only.name();
         }
-        let counted = self.writers.iter().map(|count| format!("{} ({})", name(count), count.files));
+        let counted =
+            self.writers.iter().map(|count| format!("{} ({})", count.name(), count.files));
         let mut words: Vec<_> = counted.take(most).collect();
         if self.writers.len() > most {
             words.push(format!("{} more", self.writers.len() - most));

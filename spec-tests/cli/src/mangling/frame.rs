@@ -4,8 +4,10 @@
 //! the guess, so this one is strict.
 
 use crc_fast::{CrcAlgorithm, checksum};
+use std::ops::Range;
 
 pub(super) const CRC_LENGTH: usize = 2;
+const SIGNATURE_OFFSET: usize = 8;
 const TIMESTAMP_FIELD: u8 = 253;
 
 /// Where the header says that the records are.
@@ -50,6 +52,27 @@ pub(super) fn is_sound(bytes: &[u8]) -> bool {
     sound_length(bytes) == Some(bytes.len())
 }
 
+/// The spans of the files of a chain, going by where their headers are and not by their sizes.
+pub(super) fn parts(bytes: &[u8]) -> Vec<Range<usize>> {
+    let later: Vec<usize> = later_headers(bytes).collect();
+    let starts = [0].into_iter().chain(later.iter().copied());
+    let ends = later.iter().copied().chain([bytes.len()]);
+    starts.zip(ends).map(|(start, end)| start..end).collect()
+}
+
+/// The offset of each header that is not at the start.
+pub(super) fn later_headers(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    let signatures = memchr::memmem::find_iter(bytes, b".FIT");
+    let starts = signatures.filter_map(|at| at.checked_sub(SIGNATURE_OFFSET));
+    // `.FIT` also occurs in file names. Text has neither of these bytes in front of it.
+    starts.filter(|&start| start > 0 && matches!(bytes[start], 12 | 14))
+}
+
+/// The local message type that a record's header names.
+pub(super) fn local_type(header: u8) -> usize {
+    usize::from(if header < 0x80 { header & 0x0f } else { header >> 5 & 3 })
+}
+
 /// The offset of the first record that cannot be one. Running out of bytes is not counted.
 pub(super) fn first_misfit(bytes: &[u8]) -> Option<usize> {
     let extent = Extent::of(bytes)?;
@@ -91,10 +114,10 @@ impl Definitions {
     pub(super) fn read(&mut self, bytes: &[u8]) -> Record {
         let Some(&header) = bytes.first() else { return Record::CutShort };
         let definition = match header {
-            0x00..=0x0f => self.0[usize::from(header)],
+            0x00..=0x0f => self.0[local_type(header)],
             0x40..=0x4f | 0x60..=0x6f => return self.define(bytes).unwrap_or(Record::CutShort),
             // A header with a time in it makes no sense for a message that has its own.
-            0x80.. => self.0[usize::from(header >> 5 & 3)].filter(|it| !it.has_timestamp),
+            0x80.. => self.0[local_type(header)].filter(|it| !it.has_timestamp),
             _ => None,
         };
         definition.map_or(Record::Misfit, |it| Record::Data(it.record_length as usize))
@@ -115,7 +138,7 @@ impl Definitions {
             return Some(Record::Misfit);
         }
         let sizes = fields.iter().chain(developer).map(|&[_, size, _]| u32::from(size));
-        self.0[usize::from(header & 0x0f)] = Some(Definition {
+        self.0[local_type(header)] = Some(Definition {
             record_length: 1 + sizes.sum::<u32>(),
             has_timestamp: fields.iter().any(|&[number, ..]| number == TIMESTAMP_FIELD),
         });

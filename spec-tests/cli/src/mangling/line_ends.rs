@@ -89,7 +89,11 @@ fn is_oddly_absent(bytes: &[u8], absent: u8) -> bool {
 
 /// CR LF became LF, as on the way from Windows.
 fn removed_returns(bytes: &[u8]) -> Option<Diagnosis> {
-    let lost = lost_returns::restore(bytes)?;
-    let change = format!("CR LF (0d 0a) became LF (0a), in {}", count(lost.count, "place"));
+    // A program that works line by line also ends the last one. Only the CRC can show that.
+    let unended = || lost_returns::restore(bytes.strip_suffix(&[LF])?);
+    let lost =
+        lost_returns::restore(bytes).or_else(|| unended().filter(|it| it.original.is_some()))?;
+    let places = count(lost.count, "place");
+    let change = format!("CR LF (0d 0a) became LF (0a), in {places}, so it seems truncated");
     Some(text_mode(lost.first, change).with_mended(lost.original))
 }

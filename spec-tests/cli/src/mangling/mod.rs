@@ -99,7 +99,8 @@ pub fn diagnose(bytes: &[u8]) -> Option<Diagnosis> {
 }
 
 fn diagnose_last(bytes: &[u8]) -> Option<Diagnosis> {
-    if frame::sound_length(bytes).is_some() {
+    // What follows a sound file is the writer's own fault, unless it is another file of the chain.
+    if frame::sound_length(bytes).is_some_and(|end| !matches!(bytes[end..], [12 | 14, ..])) {
         return None;
     }
     // These two can leave the header as it was, and the rest cannot.

@@ -6,7 +6,6 @@ use fitconform_core::text::{count, shorten};
 
 /// How far in the file may start.
 const WRAPPER_BYTES: usize = 64 << 10;
-const SIGNATURE_OFFSET: usize = 8;
 
 const HTTP_ADVICE: &str = "Save only the body of the message: call curl without `-i`, or write \
     the body's bytes and not the whole response.";
@@ -16,7 +15,9 @@ const PREFIX_ADVICE: &str = "Write nothing before the FIT header. Look for a log
     or a byte order mark that goes to the same stream.";
 
 pub(super) fn diagnose(bytes: &[u8]) -> Option<Diagnosis> {
-    let Some(start) = find_header(bytes) else { return without_file(bytes) };
+    let Some(start) = frame::later_headers(head(bytes, WRAPPER_BYTES)).next() else {
+        return without_file(bytes);
+    };
     let (front, file) = bytes.split_at(start);
     let (mangling, what, advice) = match wrapper_kind(front) {
         Some(Mangling::Http) => (Mangling::Http, "an HTTP header".to_owned(), HTTP_ADVICE),
@@ -34,15 +35,6 @@ pub(super) fn diagnose(bytes: &[u8]) -> Option<Diagnosis> {
         original.truncate(part_length(front, &original));
     }
     Some(Diagnosis::new(mangling, start, message, advice).with_mended(Some(original)))
-}
-
-/// The offset of the first FIT header that is not at the start.
-fn find_header(bytes: &[u8]) -> Option<usize> {
-    let signatures = memchr::memmem::find_iter(head(bytes, WRAPPER_BYTES), b".FIT");
-    let mut starts = signatures.filter_map(|at| at.checked_sub(SIGNATURE_OFFSET));
-    // `.FIT` is also in the file's name, which a wrapper often gives. Text has neither of these
-    // bytes in front of it.
-    starts.find(|&start| start > 0 && matches!(bytes[start], 12 | 14))
 }
 
 fn wrapper_kind(front: &[u8]) -> Option<Mangling> {

@@ -65,7 +65,7 @@ fn clause_table(out: &mut String, report: &CheckReport, options: &Options) -> fm
             row.finding.severity.to_string(),
             cell(&row.finding.clause),
             row.files.to_string(),
-            cell(&row.writers_in_words(3, CELL_CHARS)),
+            cell(&row.writers_in_words(3)),
             cell(&row.example.path),
         ]
     });

@@ -55,13 +55,15 @@ fn clause_table(out: &mut String, rows: &[ClauseSummary<'_>]) -> fmt::Result {
     Ok(())
 }
 
-/// As many names as fit the column. If not even one does, it is cut.
+/// As many names as fit the column. If not even one does, it goes without its count, and is cut.
 fn writers_cell(row: &ClauseSummary<'_>) -> String {
-    let cut_names = (4..WRITERS_CHARS).rev().map(|chars| row.writers_in_words(1, chars));
-    let whole_names = (1..=3).rev().map(|most| row.writers_in_words(most, WRITERS_CHARS));
-    let mut choices = whole_names.chain(cut_names);
-    let fitting = choices.find(|words| words.chars().count() <= WRITERS_CHARS);
-    printable(&fitting.unwrap_or_default()).into_owned()
+    let mut choices = (1..=3).rev().map(|most| row.writers_in_words(most));
+    if let Some(words) = choices.find(|words| words.chars().count() <= WRITERS_CHARS) {
+        return printable(&words).into_owned();
+    }
+    let Some((first, others)) = row.writers.split_first() else { return String::new() };
+    let more = if others.is_empty() { String::new() } else { format!(", {} more", others.len()) };
+    format!("{}{more}", printable(&shorten(&first.name(), WRITERS_CHARS - more.len() - 1)))
 }
 
 /// The end of a long path, which tells more than its start.

@@ -11,7 +11,6 @@ use std::cmp::Reverse;
 /// How many files the page lays out when it opens. The script adds the others on demand.
 const FILES_LAID_OUT: usize = 100;
 const WRITERS_SHOWN: usize = 4;
-const WRITER_CHARS: usize = 60;
 
 pub(in crate::render) fn page(report: &CheckReport, options: &Options) -> String {
     let has_coverage = report.coverage().next().is_some();
@@ -47,6 +46,7 @@ fn summary(report: &CheckReport, options: &Options) -> Markup {
             @if number > 0 { p class=(tone) { b { (number) } " " (label) } }
         } }
         @if !rows.is_empty() {
+            p.quiet { "Choose a clause to list its files, or " a href="#filters" { "search all files" } "." }
             table #clauses {
                 thead { tr { th { "Clause" } th { "Files" } th { "Written by" } th { "Example" } } }
                 tbody { @for row in &rows { (clause_row(report, row)) } }
@@ -68,7 +68,7 @@ fn clause_row(report: &CheckReport, row: &ClauseSummary<'_>) -> Markup {
                 }
             }
             td.count { (row.files) }
-            td { (Text(&row.writers_in_words(WRITERS_SHOWN, WRITER_CHARS))) }
+            td { (Text(&row.writers_in_words(WRITERS_SHOWN))) }
             td {
                 button type="button" data-search=(Text(&row.example.path)) { code { (Text(&row.example.path)) } }
                 p.quiet { (Text(&row.finding.message)) }

@@ -8,20 +8,21 @@ const rows = [...document.querySelectorAll("details")];
 const BATCH = 100;
 const added = document.getElementById("added");
 const more = document.getElementById("more");
-/** @type {{markup: string, tags: string[], text: string}[] | undefined} */
-let deferred;
 /** @type {string[]} The markup of the rows that match, and are not laid out yet. */
 let waiting = [];
+const deferred = (document.getElementById("deferred")?.textContent ?? "").split(/(?=<details )/);
+/** @type {string[]} The text of each deferred row, once a search has needed it. */
+const texts = [];
+const ENTITIES = new Map([["&lt;", "<"], ["&gt;", ">"], ["&quot;", '"'], ["&amp;", "&"]]);
 
-function deferredRows() {
-  const all = document.getElementById("deferred")?.textContent ?? "";
-  const entities = new Map([["&lt;", "<"], ["&gt;", ">"], ["&quot;", '"'], ["&amp;", "&"]]);
-  deferred ??= all.split(/(?=<details )/).filter(Boolean).map((markup) => ({
-    markup,
-    tags: (/data-tags="([^"]*)"/.exec(markup)?.[1] ?? "").split(" "),
-    text: markup.replace(/<[^>]*>|&\w+;/g, (found) => entities.get(found) ?? "").toLowerCase(),
-  }));
-  return deferred;
+/** @param {string} markup */
+function tagsOf(markup) {
+  return (/data-tags="([^"]*)"/.exec(markup)?.[1] ?? "").split(" ");
+}
+
+/** @param {string} markup */
+function textOf(markup) {
+  return markup.replace(/<[^>]*>|&\w+;/g, (found) => ENTITIES.get(found) ?? "").toLowerCase();
 }
 
 /** @param {number} count */
@@ -40,14 +41,16 @@ function layOut(count) {
 function filter() {
   const tag = String(new FormData(form).get("tag"));
   const wanted = search.value.trim().toLowerCase();
-  /** @type {(tags: string[], text: string) => boolean} */
-  const matches = (tags, text) => (tag === "" || tags.includes(tag)) && text.includes(wanted);
+  /** @type {(tags: string[], text: () => string) => boolean} */
+  const matches = (tags, text) =>
+    (tag === "" || tags.includes(tag)) && (wanted === "" || text().includes(wanted));
   for (const row of rows) {
-    row.hidden = !matches((row.dataset.tags ?? "").split(" "), (row.textContent ?? "").toLowerCase());
+    const text = () => (row.textContent ?? "").toLowerCase();
+    row.hidden = !matches((row.dataset.tags ?? "").split(" "), text);
   }
   if (added) {
     added.replaceChildren();
-    waiting = deferredRows().filter((row) => matches(row.tags, row.text)).map((row) => row.markup);
+    waiting = deferred.filter((row, index) => matches(tagsOf(row), () => (texts[index] ??= textOf(row))));
     const shown = added.parentElement?.querySelectorAll("details:not([hidden])").length ?? 0;
     layOut(BATCH - shown);
   }
