@@ -2,8 +2,8 @@
 
 use crate::damage::Damage;
 use crate::decoding::{self, Expected, OnBroken};
+use crate::encode_request::{EncodeRequest, Options};
 use crate::encoding::{self, Demands, Misfit};
-use crate::order::{Options, Order};
 use crate::recipe::{self, Answers};
 use crate::{DECODE, Fit, sweep};
 use fitconform_fit::{Profile, text};
@@ -66,8 +66,8 @@ fn build(file: CaseFile<Body>) -> Result<Case, String> {
         }
         (None, Some(judged), None) => from_recipe(&file, judged),
         (None, None, Some(options)) => {
-            let order = Order::from_file(&assemble(&file.valid)?, options)?;
-            encoding::case_with(file.clause, order, body.misfit.clone(), body.demand)
+            let request = EncodeRequest::from_file(&assemble(&file.valid)?, options)?;
+            encoding::case_with(file.clause, request, body.misfit.clone(), body.demand)
         }
         _ => Err("it has more than one of values, read and encode".to_owned()),
     }

@@ -50,6 +50,7 @@ impl Form<'_> {
         let items = value.items();
         let mut elements =
             items.iter().map(|item| self.element(item)).collect::<Option<Vec<_>>>()?;
+        // A byte field is invalid only as a whole; other types are so element by element.
         let sentinel = Value::Int(self.base.invalid().into());
         if self.stored && (self.base != BaseType::Byte || elements.iter().all(|e| *e == sentinel)) {
             let blank = |e: &Value| *e == sentinel || e.as_f64().is_some_and(f64::is_nan);
@@ -69,6 +70,7 @@ impl Form<'_> {
         if self.base == BaseType::String {
             return Some(if text.is_empty() { Value::Invalid } else { item.clone() });
         }
+        // The exact name comes first, since two names may differ only in their separators.
         let named = self.reading.and_then(|reading| {
             let mut values = reading.named_values();
             let exact = reading.named_values().find(|(_, name)| name == text);

@@ -193,7 +193,7 @@ impl Column {
                 agree(&expected, &actual, form.base)
             })
         };
-        let (values, readings) = self.find(message);
+        let Found { values, readings } = self.find(message);
         let is_position = form.reading.is_some_and(|reading| reading.units() == "semicircles");
         let converted = values.iter().filter(|_| is_position && !stored).filter_map(semicircles);
         let mut forms = values.iter().cloned().chain(converted);
@@ -202,54 +202,87 @@ impl Column {
     }
 
     /// The values on offer, at least one, and the readings that they may be under.
-    fn find(&self, message: &Json) -> (Vec<Json>, Vec<Option<&'static Reading>>) {
+    fn find(&self, message: &Json) -> Found {
         let entries = Entry::all(message);
-        let native = |is_ours: &dyn Fn(&Entry<'_>) -> bool| {
-            let ours = entries.iter().filter(|entry| !entry.is_developer && is_ours(entry));
-            Some(ours.map(|entry| entry.value.clone()).collect::<Vec<_>>())
-                .filter(|v| !v.is_empty())
-        };
-        // In a shared map, a developer's `Power` may stand beside the native `power`.
-        let named = |name: &str| {
-            native(&|entry| entry.name == Some(name))
-                .or_else(|| native(&|entry| entry.name.is_some_and(|given| same_name(given, name))))
-        };
         let found = match &self.subject {
             Subject::Native { info, reading, exact } => {
-                let allowed = || [*reading].into_iter().chain(info.readings().filter(|_| !exact));
-                let by_name = allowed()
-                    .find_map(|reading| Some((named(reading.name())?, vec![Some(reading)])));
-                let by_number = || {
-                    let num = Some(info.num().into());
-                    let values = native(&|e| e.num == num && !(*exact && e.name.is_some()))?;
-                    Some((values, allowed().map(Some).collect()))
-                };
-                by_name.or_else(by_number).map(|(values, readings)| {
-                    (if info.is_array() { vec![gathered(values)] } else { values }, readings)
-                })
+                find_native(&entries, info, reading, *exact)
             }
             Subject::Developer { index, num, name, base } => {
-                // Whichever of the three the library exposes must fit.
-                let is_ours = |entry: &&Entry<'_>| match (entry.index, entry.num, entry.name) {
-                    (Some(i), Some(n), _) => (i, n) == ((*index).into(), (*num).into()),
-                    (_, _, Some(given)) => same_name(given, name),
-                    (_, n, None) => n == Some((*num).into()),
-                };
-                let values = match entries.iter().filter(|entry| entry.is_developer).find(is_ours) {
-                    Some(entry) => Some(vec![entry.value.clone()]),
-                    None if entries.iter().any(|entry| entry.is_developer) => None,
-                    None => named(name),
-                };
+                let mut values = find_developer(&entries, *index, *num, name);
                 // No profile says whether text after a terminator is a leftover, or a second string.
-                let first = |value: Json| match value.get(0) {
-                    Some(text) if *base == BaseType::String => text.clone(),
-                    _ => value,
-                };
-                values.map(|values| (values.into_iter().map(first).collect(), vec![None]))
+                for value in values.iter_mut().flatten().filter(|_| *base == BaseType::String) {
+                    if let Some(first) = value.get(0) {
+                        *value = first.clone();
+                    }
+                }
+                values.map(|values| Found { values, readings: vec![None] })
             }
         };
-        found.unwrap_or((vec![Json::Null], vec![None]))
+        found.unwrap_or_else(|| Found { values: vec![Json::Null], readings: vec![None] })
     }
+}
+
+/// What a reply has for one field. It is right if any value is right under any reading.
+struct Found {
+    values: Vec<Json>,
+    readings: Vec<Option<&'static Reading>>,
+}
+
+/// The values of the native entries that `is_wanted` picks, if there are any.
+fn native_values(
+    entries: &[Entry<'_>],
+    is_wanted: impl Fn(&Entry<'_>) -> bool,
+) -> Option<Vec<Json>> {
+    let wanted = entries.iter().filter(|entry| !entry.is_developer && is_wanted(entry));
+    let values: Vec<_> = wanted.map(|entry| entry.value.clone()).collect();
+    (!values.is_empty()).then_some(values)
+}
+
+fn values_named(entries: &[Entry<'_>], name: &str) -> Option<Vec<Json>> {
+    // In a shared map, a developer's `Power` may stand beside the native `power`.
+    native_values(entries, |entry| entry.name == Some(name)).or_else(|| {
+        native_values(entries, |entry| entry.name.is_some_and(|given| same_name(given, name)))
+    })
+}
+
+fn find_native(
+    entries: &[Entry<'_>],
+    info: &'static FieldInfo,
+    reading: &'static Reading,
+    exact: bool,
+) -> Option<Found> {
+    let allowed = || [reading].into_iter().chain(info.readings().filter(|_| !exact));
+    let by_name = allowed().find_map(|reading| {
+        let values = values_named(entries, reading.name())?;
+        Some(Found { values, readings: vec![Some(reading)] })
+    });
+    // Where the reading must be exact, the right number does not excuse another name.
+    let by_number = || {
+        let num = Some(info.num().into());
+        let values = native_values(entries, |e| e.num == num && !(exact && e.name.is_some()))?;
+        Some(Found { values, readings: allowed().map(Some).collect() })
+    };
+    let mut found = by_name.or_else(by_number)?;
+    if info.is_array() {
+        found.values = vec![gathered(found.values)];
+    }
+    Some(found)
+}
+
+fn find_developer(entries: &[Entry<'_>], index: u8, num: u8, name: &str) -> Option<Vec<Json>> {
+    // A library that marks no field as a developer's has them among the native ones, by name.
+    if !entries.iter().any(|entry| entry.is_developer) {
+        return values_named(entries, name);
+    }
+    // Whichever of the three labels the library exposes must fit.
+    let is_wanted = |entry: &&Entry<'_>| match (entry.index, entry.num, entry.name) {
+        (Some(i), Some(n), _) => (i, n) == (index.into(), num.into()),
+        (_, _, Some(given)) => same_name(given, name),
+        (_, n, None) => n == Some(num.into()),
+    };
+    let entry = entries.iter().filter(|entry| entry.is_developer).find(is_wanted)?;
+    Some(vec![entry.value.clone()])
 }
 
 /// A field in a reply, with whichever of its labels the library exposes.

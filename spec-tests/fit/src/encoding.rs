@@ -2,7 +2,7 @@
 
 use crate::ENCODE;
 use crate::compare::{Form, agree};
-use crate::order::{Order, OrderedField, OrderedMessage};
+use crate::encode_request::{EncodeRequest, RequestedField, RequestedMessage};
 use fitconform_core::Clause;
 use fitconform_fit::{DecodeError, Decoder, Profile, Value};
 use fitconform_runner::{Answer, Case, Input, Mismatch, Reply};
@@ -24,7 +24,7 @@ pub(crate) struct Misfit {
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Demands {
-    /// A message has no data in a field that was ordered only for other messages of its kind.
+    /// A message has no data in a field that was requested only for other messages of its kind.
     no_leftovers: bool,
     /// Scaled values are this fraction of a stored unit off, and must be rounded.
     nudge: f64,
@@ -33,8 +33,8 @@ pub(crate) struct Demands {
 }
 
 impl Misfit {
-    fn put_in(&self, order: &Order) -> Result<Order, String> {
-        let mut unfit = order.clone();
+    fn put_in(&self, request: &EncodeRequest) -> Result<EncodeRequest, String> {
+        let mut unfit = request.clone();
         let last = unfit.messages.last_mut().ok_or("there is no message")?;
         let reading = Profile::builtin().field(last.num, self.field).map(|info| info.main());
         let field = last.fields.iter_mut().find(|field| field.num == self.field);
@@ -56,30 +56,30 @@ impl Misfit {
     }
 }
 
-/// An encoder must write `order` without breaking `clause`, and must not garble a `misfit`.
+/// An encoder must write `request` without breaking `clause`, and must not garble a `misfit`.
 pub(crate) fn case(
     clause: Option<&'static Clause>,
-    order: Order,
+    request: EncodeRequest,
     misfit: Option<Misfit>,
 ) -> Result<Case, String> {
-    case_with(clause, order, misfit, Demands::default())
+    case_with(clause, request, misfit, Demands::default())
 }
 
 /// Like [`case`], with further demands.
 pub(crate) fn case_with(
     clause: Option<&'static Clause>,
-    order: Order,
+    request: EncodeRequest,
     misfit: Option<Misfit>,
     demands: Demands,
 ) -> Result<Case, String> {
-    let unfit = misfit.map(|misfit| misfit.put_in(&order)).transpose()?;
+    let unfit = misfit.map(|misfit| misfit.put_in(&request)).transpose()?;
     let verdict = if demands.may_refuse { "reject-or-write" } else { "write" };
     let mut described = vec![json!({"verdict": verdict})];
     described.extend(unfit.as_ref().map(|_| json!({"verdict": "reject-or-write"})));
-    let sent = [&order].into_iter().chain(&unfit).map(|order| as_sent(order, demands));
-    let inputs = sent.map(|order| Input::Json(json!(order))).collect();
+    let sent = [&request].into_iter().chain(&unfit).map(|request| as_sent(request, demands));
+    let inputs = sent.map(|request| Input::Json(json!(request))).collect();
     let judge_all = move |replies: &[Reply]| {
-        judge(clause, &order, &replies[0], demands)?;
+        judge(clause, &request, &replies[0], demands)?;
         match unfit.as_ref().zip(replies.get(1)) {
             // A wider base type keeps the value, which is as good as refusing it.
             Some((unfit, reply @ Reply::Ok(_))) => {
@@ -101,9 +101,9 @@ pub(crate) fn case_with(
     }))
 }
 
-fn as_sent(order: &Order, demands: Demands) -> Order {
-    let mut order = order.clone();
-    for message in &mut order.messages {
+fn as_sent(request: &EncodeRequest, demands: Demands) -> EncodeRequest {
+    let mut request = request.clone();
+    for message in &mut request.messages {
         let num = message.num;
         for field in message.fields.iter_mut().chain(&mut message.developer) {
             let scale = Profile::builtin().field(num, field.num).map(|info| info.main().scale());
@@ -120,12 +120,12 @@ fn as_sent(order: &Order, demands: Demands) -> Order {
             }
         }
     }
-    order
+    request
 }
 
 fn judge(
     clause: Option<&Clause>,
-    order: &Order,
+    request: &EncodeRequest,
     reply: &Reply,
     demands: Demands,
 ) -> Result<(), Mismatch> {
@@ -142,18 +142,18 @@ fn judge(
             let found = format!("at byte {}, {}", breach.place.offset, breach.message);
             Err(Mismatch::new("the output breaks the clause", &breach.expected, found))
         }
-        None => same_messages(&order.messages, &read_back(&bytes), demands),
+        None => same_messages(&request.messages, &read_back(&bytes), demands),
     };
     judged.map_err(|mismatch| mismatch.showing(&bytes))
 }
 
 /// Reads past damage, which is for the cases of other clauses to report.
-pub(crate) fn read_back(bytes: &[u8]) -> Vec<OrderedMessage> {
+pub(crate) fn read_back(bytes: &[u8]) -> Vec<RequestedMessage> {
     let mut decoder = Decoder::new(bytes, Profile::builtin()).raw(true);
     let mut messages = Vec::new();
     loop {
         match decoder.next_message() {
-            Ok(Some(message)) => messages.push(OrderedMessage::from_message(message)),
+            Ok(Some(message)) => messages.push(RequestedMessage::from_message(message)),
             Err(DecodeError::Damaged(_)) => {}
             _ => return messages,
         }
@@ -162,30 +162,30 @@ pub(crate) fn read_back(bytes: &[u8]) -> Vec<OrderedMessage> {
 
 /// An encoder may add fields, and messages of other kinds.
 fn same_messages(
-    ordered: &[OrderedMessage],
-    written: &[OrderedMessage],
+    requested: &[RequestedMessage],
+    written: &[RequestedMessage],
     demands: Demands,
 ) -> Result<(), Mismatch> {
-    let kinds: HashSet<_> = ordered.iter().map(|message| message.num).collect();
+    let kinds: HashSet<_> = requested.iter().map(|message| message.num).collect();
     let written = || written.iter().filter(|message| kinds.contains(&message.num));
-    let expected: Json = ordered.iter().map(|message| message.num).collect();
+    let expected: Json = requested.iter().map(|message| message.num).collect();
     let actual: Json = written().map(|message| message.num).collect();
     if expected != actual {
         return Err(Mismatch::new("the message numbers read back differently", expected, actual));
     }
     if demands.no_leftovers {
-        no_leftovers(ordered, written())?;
+        no_leftovers(requested, written())?;
     }
-    for (ordered, written) in ordered.iter().zip(written()) {
-        for field in ordered.all_fields() {
+    for (requested, written) in requested.iter().zip(written()) {
+        for field in requested.all_fields() {
             let twin = written.all_fields().find(|w| (w.index, w.num) == (field.index, field.num));
             let actual = twin.map_or(&Json::Null, |twin| &twin.stored);
-            // The invalid value of a float is a NaN, and an adapter can order only some NaN.
+            // The invalid value of a float is a NaN, and an adapter can request only some NaN.
             let base = field.base_type();
             let form = Form { reading: None, base, stored: base.is_float() };
             let pair = form.elements(&field.stored).zip(form.elements(actual));
             if !pair.is_some_and(|(expected, actual)| agree(&expected, &actual, form.base)) {
-                let message = format!("{} reads back differently", label(ordered, field));
+                let message = format!("{} reads back differently", label(requested, field));
                 return Err(Mismatch::new(message, &field.stored, actual));
             }
         }
@@ -194,15 +194,15 @@ fn same_messages(
 }
 
 fn no_leftovers<'m>(
-    ordered: &[OrderedMessage],
-    written: impl Iterator<Item = &'m OrderedMessage>,
+    requested: &[RequestedMessage],
+    written: impl Iterator<Item = &'m RequestedMessage>,
 ) -> Result<(), Mismatch> {
-    let has = |message: &OrderedMessage, field: &OrderedField| {
+    let has = |message: &RequestedMessage, field: &RequestedField| {
         message.all_fields().any(|own| (own.index, own.num) == (field.index, field.num))
     };
-    for (own, written) in ordered.iter().zip(written) {
+    for (own, written) in requested.iter().zip(written) {
         for field in written.all_fields().filter(|field| !has(own, field)) {
-            if ordered.iter().any(|other| other.num == own.num && has(other, field)) {
+            if requested.iter().any(|other| other.num == own.num && has(other, field)) {
                 let message = format!("{} has data in a message that had none", label(own, field));
                 return Err(Mismatch::new(message, "no data", &field.stored));
             }
@@ -211,7 +211,7 @@ fn no_leftovers<'m>(
     Ok(())
 }
 
-fn label(message: &OrderedMessage, field: &OrderedField) -> String {
+fn label(message: &RequestedMessage, field: &RequestedField) -> String {
     let message = message.name.clone().unwrap_or_else(|| message.num.to_string());
     format!("{message}.{}", field.name.clone().unwrap_or_else(|| field.num.to_string()))
 }

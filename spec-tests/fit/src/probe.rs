@@ -4,7 +4,7 @@
 //! a library's profile, and whatever the protocol does not settle.
 
 use crate::decoding::{self, Column, Expected, Subject};
-use crate::order::{Options, Order};
+use crate::encode_request::{EncodeRequest, Options};
 use crate::settled::{SETTLED, is_settled, open_destinations, steers_plainly};
 use crate::{DECODE, ENCODE, Fit, encoding};
 use fitconform_core::{Clause, Severity};
@@ -265,7 +265,7 @@ fn for_encoder(input: &[u8], hello: &Hello) -> Option<Case> {
     text::dump(input, Profile::builtin(), &mut dumped).ok()?;
     let big_endian = String::from_utf8_lossy(&dumped).contains(" big-endian");
     let mut order =
-        Order::from_file(input, Options { big_endian, compress_timestamps: true }).ok()?;
+        EncodeRequest::from_file(input, Options { big_endian, compress_timestamps: true }).ok()?;
     let with_developer = hello.offers("fit.encode.developer");
     for message in &mut order.messages {
         let info = Profile::builtin().message(message.num);

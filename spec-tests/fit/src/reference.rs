@@ -1,6 +1,6 @@
 //! The reference's decoder and writer, behind the adapter protocol.
 
-use crate::order::{Order, OrderedMessage};
+use crate::encode_request::{EncodeRequest, RequestedMessage};
 use crate::{DECODE, ENCODE};
 use fitconform_fit::json::{Form, Line};
 use fitconform_fit::{
@@ -27,19 +27,21 @@ impl Implementation for Codec {
             DECODE => request.with_bytes(|bytes| {
                 decode(bytes).map_or_else(|error| Reply::Rejected(error.to_string()), Reply::Ok)
             }),
-            ENCODE => with_order(request, |order| encode(order).map_err(|error| error.to_string())),
+            ENCODE => with_encode_request(request, |wanted| {
+                encode(wanted).map_err(|error| error.to_string())
+            }),
             other => Reply::Unsupported(format!("there is no operation {other}")),
         }
     }
 }
 
-/// The reply of an encoder to the order in `request`.
-pub(crate) fn with_order(
+/// The reply of an encoder to the messages in `request`.
+pub(crate) fn with_encode_request(
     request: &Request,
-    encode: impl FnOnce(&Order) -> Result<Vec<u8>, String>,
+    encode: impl FnOnce(&EncodeRequest) -> Result<Vec<u8>, String>,
 ) -> Reply {
-    match Order::deserialize(&request.input) {
-        Ok(order) => encode(&order).map_or_else(Reply::Rejected, |bytes| Reply::bytes(&bytes)),
+    match EncodeRequest::deserialize(&request.input) {
+        Ok(wanted) => encode(&wanted).map_or_else(Reply::Rejected, |bytes| Reply::bytes(&bytes)),
         Err(error) => Reply::Error(format!("the input is no list of messages: {error}")),
     }
 }
@@ -53,19 +55,19 @@ fn decode(bytes: &[u8]) -> Result<Json, DecodeError> {
     Ok(messages.into())
 }
 
-fn encode(order: &Order) -> Result<Vec<u8>, Box<dyn Error>> {
+fn encode(wanted: &EncodeRequest) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut options = WriteOptions::default();
-    options.compress_timestamps = order.options.compress_timestamps;
-    options.byte_order = if order.options.big_endian { ByteOrder::Big } else { ByteOrder::Little };
+    options.compress_timestamps = wanted.options.compress_timestamps;
+    options.byte_order = if wanted.options.big_endian { ByteOrder::Big } else { ByteOrder::Little };
     let mut writer = Writer::with_options(Profile::builtin(), options);
-    for message in &order.messages {
+    for message in &wanted.messages {
         writer.write(&draft(message).ok_or("a value is an object")?)?;
     }
     Ok(writer.finish()?)
 }
 
 /// Scaled values go in by name, so that the writer's scaling is under test too.
-fn draft(message: &OrderedMessage) -> Option<Draft> {
+fn draft(message: &RequestedMessage) -> Option<Draft> {
     message.all_fields().try_fold(Draft::numbered(message.num), |draft, field| {
         let base = Some(field.base_type());
         let stored = Value::from_json(&field.stored)?;

@@ -106,8 +106,8 @@ impl Implementation for Adapter {
                 reply
             }
             Ok((Err(why), line)) => Reply::Crash(format!("the adapter {}", printed(&line, &why))),
-            Err(Silence::Timeout(why)) => Reply::Timeout(format!("the adapter {why}")),
-            Err(Silence::Ended(why)) => Reply::Crash(format!("the adapter {why}")),
+            Err(NoReply::Timeout(why)) => Reply::Timeout(format!("the adapter {why}")),
+            Err(NoReply::Ended(why)) => Reply::Crash(format!("the adapter {why}")),
         }
     }
 
@@ -134,7 +134,7 @@ struct Session {
     stderr: Arc<Mutex<Tail>>,
 }
 
-enum Silence {
+enum NoReply {
     Timeout(String),
     Ended(String),
 }
@@ -151,7 +151,7 @@ impl Session {
         let mut session = Self::spawn(command, reply_bytes)
             .map_err(|error| format!("cannot run `{}`: {error}", program.display()))?;
         let line = session.line(timeout.saturating_add(START_ALLOWANCE));
-        let line = line.map_err(|(Silence::Timeout(why) | Silence::Ended(why))| {
+        let line = line.map_err(|(NoReply::Timeout(why) | NoReply::Ended(why))| {
             format!("its first line must be a hello, flushed, but it {why}")
         })?;
         let hello = parse_hello(&line).map_err(|why| format!("it {}", printed(&line, &why)))?;
@@ -185,32 +185,32 @@ impl Session {
         Ok(Self { group, requests, lines, stderr })
     }
 
-    fn line(&mut self, timeout: Duration) -> Result<Vec<u8>, Silence> {
+    fn line(&mut self, timeout: Duration) -> Result<Vec<u8>, NoReply> {
         let started = Instant::now();
         // Its children may hold stdout open, so an exit counts too, after one more wait for a line.
         let mut exited = false;
         loop {
             match self.lines.recv_timeout(POLL) {
                 Ok(Ok(line)) => return Ok(line),
-                Ok(Err(error)) => return Err(Silence::Ended(format!("printed too much: {error}"))),
+                Ok(Err(error)) => return Err(NoReply::Ended(format!("printed too much: {error}"))),
                 Err(RecvTimeoutError::Timeout) if !exited => exited = self.group.status().is_some(),
-                Err(_) => return Err(Silence::Ended(self.obituary())),
+                Err(_) => return Err(NoReply::Ended(self.exit_report())),
             }
             if !exited && (started.elapsed() >= timeout || interrupted()) {
                 let waited = format!("gave no answer in {} s", timeout.as_secs_f64());
-                return Err(Silence::Timeout(waited + &self.last_words()));
+                return Err(NoReply::Timeout(waited + &self.stderr_tail()));
             }
         }
     }
 
-    fn obituary(&mut self) -> String {
+    fn exit_report(&mut self) -> String {
         // The thread that reads stderr drops its handle when it has read everything.
         wait_until(|| self.group.status().is_some() && Arc::strong_count(&self.stderr) == 1);
         let ending = self.group.status().map(|status| format!("ended ({status})"));
-        ending.unwrap_or_else(|| "closed its stdout".to_owned()) + &self.last_words()
+        ending.unwrap_or_else(|| "closed its stdout".to_owned()) + &self.stderr_tail()
     }
 
-    fn last_words(&self) -> String {
+    fn stderr_tail(&self) -> String {
         let kept = self.stderr.lock().unwrap_or_else(PoisonError::into_inner);
         match kept.excerpt().as_str() {
             "" => String::new(),

@@ -116,14 +116,14 @@ impl Identity {
     }
 }
 
-/// An implementation that is wrong in one clause. If the clause's cases catch it, they have teeth.
+/// An implementation that is wrong in one clause. The clause's cases must catch it.
 #[non_exhaustive]
 pub struct Fault<'f> {
     /// The id of the clause.
     pub clause: &'static str,
     /// What it does wrong, in a few words.
     pub name: String,
-    /// Clauses whose cases cannot help failing too, because they build on this one.
+    /// Clauses whose cases fail too, because they build on this one.
     pub also: &'static [&'static str],
     /// The implementation. It offers only the operation that it is wrong in.
     pub implementation: Box<dyn Implementation + 'f>,

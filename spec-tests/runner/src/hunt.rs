@@ -3,6 +3,7 @@
 use crate::report::{CaseResult, Outcome};
 use crate::{Case, Fault, Format, Hello, Implementation, Input, RunError, run_case};
 use fitconform_generators::{Dice, Generator};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// How often one symptom is shrunk. After that it is counted under its last cause.
@@ -24,13 +25,40 @@ pub struct Find {
     pub count: u64,
 }
 
+/// What has been done about one symptom.
+#[derive(Clone, Copy, Default)]
+struct History {
+    shrinks: u32,
+    /// The index of the cause that it had when it was last shrunk.
+    last_cause: usize,
+}
+
+/// What came of one input.
+#[derive(Default)]
+struct Trial {
+    /// Whether there was an answer to compare.
+    compared: bool,
+    /// The result, if it is wrong.
+    wrong: Option<CaseResult>,
+}
+
+/// One of our own faults that also goes wrong on an input. The greatest is the likeliest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Suspect {
+    same_message: bool,
+    same_answer: bool,
+    /// A fault that fails fewer other clauses says more.
+    other_clauses: Reverse<usize>,
+    clause: &'static str,
+}
+
 /// A search for the faults of one implementation in one format.
 pub struct Hunt<'f> {
     format: &'f dyn Format,
     generator: &'f dyn Generator,
     faults: Vec<Fault<'f>>,
-    /// For each symptom, how often it was shrunk, and the index of its last cause.
-    symptoms: BTreeMap<String, (u32, usize)>,
+    symptoms: BTreeMap<String, History>,
+    /// The cause of each find, at the same index.
     causes: Vec<String>,
     finds: Vec<Find>,
     compared: u64,
@@ -39,8 +67,15 @@ pub struct Hunt<'f> {
 impl<'f> Hunt<'f> {
     /// A hunt with no finds yet.
     pub fn new(format: &'f dyn Format, generator: &'f dyn Generator) -> Self {
-        let (symptoms, causes, finds) = Default::default();
-        Self { format, generator, faults: format.faults(), symptoms, causes, finds, compared: 0 }
+        Self {
+            format,
+            generator,
+            faults: format.faults(),
+            symptoms: BTreeMap::new(),
+            causes: Vec::new(),
+            finds: Vec::new(),
+            compared: 0,
+        }
     }
 
     /// The finds so far, in the order in which they were made.
@@ -66,6 +101,7 @@ impl<'f> Hunt<'f> {
         let (generator, kinds) = (self.generator, self.generator.kinds());
         // A format's first kind is its broadest.
         let kind = if dice.one_in(2) { kinds[0] } else { *dice.pick(&kinds) };
+        // Of ten inputs, four are valid, two reshaped, one damaged, and three break one clause.
         let mode = dice.up_to(9);
         if mode >= 7 {
             let clauses = self.format.clauses();
@@ -95,16 +131,18 @@ impl<'f> Hunt<'f> {
         is_over: &dyn Fn() -> bool,
     ) -> Result<(), RunError> {
         for op in self.operations(&implementation.hello()) {
-            let (compared, wrong) = self.put(implementation, &op, input);
+            let Trial { compared, wrong } = self.put(implementation, &op, input);
             if let Some(why) = implementation.halted() {
                 return Err(RunError::Halted(why));
             }
             self.compared += u64::from(compared);
             let Some(result) = wrong else { continue };
             let seen = symptom(&result);
-            let (shrinks, last_cause) = self.symptoms.get(&seen).copied().unwrap_or_default();
+            let History { shrinks, last_cause } =
+                self.symptoms.get(&seen).copied().unwrap_or_default();
             // Each try of a hang costs the whole timeout, so one is shrunk only once.
-            if shrinks >= if result.outcome == Outcome::Timeout { 1 } else { SHRINKS_PER_SYMPTOM } {
+            let most = if result.outcome == Outcome::Timeout { 1 } else { SHRINKS_PER_SYMPTOM };
+            if shrinks >= most {
                 self.finds[last_cause].count += 1;
                 continue;
             }
@@ -112,24 +150,19 @@ impl<'f> Hunt<'f> {
             result.clauses =
                 self.likely_clause(&implementation.hello(), &input, &result).into_iter().collect();
             let cause = self.record(Find { input, result, run, count: 1 });
-            self.symptoms.insert(seen, (shrinks + 1, cause));
+            self.symptoms.insert(seen, History { shrinks: shrinks + 1, last_cause: cause });
         }
         Ok(())
     }
 
-    /// Whether there was an answer to compare, and the result if it is wrong.
-    fn put(
-        &self,
-        implementation: &mut dyn Implementation,
-        op: &str,
-        input: &[u8],
-    ) -> (bool, Option<CaseResult>) {
+    fn put(&self, implementation: &mut dyn Implementation, op: &str, input: &[u8]) -> Trial {
+        // Where the answer is open there is no probe, and only a timeout or a crash is wrong.
         let (case, least) = match self.format.probe(op, input, &implementation.hello()) {
             Some(mut case) => {
                 case.op = op.to_owned();
                 (case, Outcome::Fail)
             }
-            None if op.ends_with(".encode") => return (false, None),
+            None if op.ends_with(".encode") => return Trial::default(),
             None => {
                 let inputs = vec![Input::Bytes(input.to_vec())];
                 (Case::new(op, inputs, serde_json::Value::Null, |_, _| Ok(())), Outcome::Timeout)
@@ -137,7 +170,7 @@ impl<'f> Hunt<'f> {
         };
         let result = run_case(self.format, &case, implementation);
         let compared = least == Outcome::Fail && result.outcome != Outcome::Unsupported;
-        (compared, Some(result).filter(|result| result.outcome >= least))
+        Trial { compared, wrong: Some(result).filter(|result| result.outcome >= least) }
     }
 
     fn shrink(
@@ -159,7 +192,7 @@ impl<'f> Hunt<'f> {
             if budget == 0 || is_over() || implementation.halted().is_some() {
                 return false;
             }
-            let (_, wrong) = self.put(implementation, &best.1.op, smaller);
+            let wrong = self.put(implementation, &best.1.op, smaller).wrong;
             let same = wrong
                 .filter(|result| symptom(result) == wanted && implementation.halted().is_none());
             // What makes a hang slow is the hang, so the tries that end in time are free.
@@ -184,14 +217,19 @@ impl<'f> Hunt<'f> {
         {
             let own = run_case(self.format, &case, &mut *fault.implementation);
             if let Some(ours) = own.failure.filter(|_| own.outcome == Outcome::Fail) {
-                let likeness = [ours.message == theirs.message, ours.actual == theirs.actual];
-                suspects.push((likeness, std::cmp::Reverse(fault.also.len()), fault.clause));
+                suspects.push(Suspect {
+                    same_message: ours.message == theirs.message,
+                    same_answer: ours.actual == theirs.actual,
+                    other_clauses: Reverse(fault.also.len()),
+                    clause: fault.clause,
+                });
             }
         }
-        let agree = suspects.windows(2).all(|pair| pair[0].2 == pair[1].2);
-        let best =
-            suspects.into_iter().max().filter(|([same_message, _], ..)| *same_message || agree);
-        best.map(|(.., clause)| clause).or(case.clause.map(|clause| clause.id)).map(str::to_owned)
+        // A suspect that fails in another way counts only if all point to one clause.
+        let agree = suspects.windows(2).all(|pair| pair[0].clause == pair[1].clause);
+        let best = suspects.into_iter().max().filter(|best| best.same_message || agree);
+        let clause = best.map(|best| best.clause).or(case.clause.map(|clause| clause.id));
+        clause.map(str::to_owned)
     }
 
     /// Files `find` under its cause, and returns the index of that.
@@ -208,7 +246,8 @@ impl<'f> Hunt<'f> {
         let known = &mut self.finds[index];
         known.count += 1;
         if find.input.len() < known.input.len() {
-            (known.input, known.result) = (find.input, find.result);
+            known.input = find.input;
+            known.result = find.result;
         }
         index
     }

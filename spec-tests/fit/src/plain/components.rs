@@ -1,7 +1,7 @@
 //! The plain decoder's component expansion, with its running totals.
 
 use super::elements;
-use super::flaws::Misreading::{self, *};
+use super::faults::DecoderFault::{self, *};
 use super::values::{Field, select};
 use fitconform_fit::profile::{Component, FieldInfo};
 use fitconform_fit::{BaseType, Profile, Value};
@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 const JUMP: u16 = 285;
 
 pub(super) struct Totals {
-    flaw: Option<Misreading>,
+    fault: Option<DecoderFault>,
     /// The last value of each field of each message, in the profile's units.
     last: BTreeMap<(u16, u8), f64>,
 }
@@ -26,22 +26,23 @@ fn bits(field: &Field) -> Vec<bool> {
 }
 
 impl Totals {
-    pub(super) fn new(flaw: Option<Misreading>) -> Self {
-        Self { flaw, last: BTreeMap::new() }
+    pub(super) fn new(fault: Option<DecoderFault>) -> Self {
+        Self { fault, last: BTreeMap::new() }
     }
 
-    fn has(&self, flaw: Misreading) -> bool {
-        self.flaw == Some(flaw)
+    fn has(&self, fault: DecoderFault) -> bool {
+        self.fault == Some(fault)
     }
 
     pub(super) fn expand(&mut self, message: u16, fields: &mut Vec<Field>) {
+        // A full value restarts its total before any packed value of the message counts on.
         let written = fields.clone();
-        for field in written.iter().filter(|_| self.flaw != Some(NoSeed)) {
+        for field in written.iter().filter(|_| self.fault != Some(NoSeed)) {
             let full = field.stored.iter().rev().find_map(Value::as_f64);
             let Some((info, full)) = field.info.zip(full) else { continue };
             // Packed distance counts sixteenths of a metre, and the full one hundredths.
             let is_distance =
-                (message, field.num) == (20, 5) && self.flaw == Some(SeedsUnconverted);
+                (message, field.num) == (20, 5) && self.fault == Some(SeedsUnconverted);
             let scale = if is_distance { 16.0 } else { info.main().scale() };
             self.last.insert((message, field.num), full / scale - info.main().offset());
         }
@@ -52,7 +53,7 @@ impl Totals {
 
     fn expand_field(&mut self, message: u16, container: &Field, fields: &mut Vec<Field>) {
         let Some(info) = container.info else { return };
-        let mut components = select(info, fields, self.flaw).components().to_vec();
+        let mut components = select(info, fields, self.fault).components().to_vec();
         if self.has(HighBitsFirst) && container.base != BaseType::Byte {
             components.reverse();
         }
@@ -107,6 +108,7 @@ impl Totals {
         if component.accumulate && !self.has(NoAccumulation) {
             let last =
                 self.last.get(&key).map_or(0.0, |last| (last + component.offset) * component.scale);
+            // Scaling can leave a whole count just short, and truncating that would lose a step.
             let last = (last + 1e-3) as u64;
             count = last.wrapping_add(packed.wrapping_sub(last) % (1 << component.bits));
         }

@@ -1,6 +1,6 @@
 //! The plain decoder's base types: from a field's bytes to its stored elements.
 
-use super::flaws::Misreading::{self, *};
+use super::faults::DecoderFault::{self, *};
 use super::wire::{Refusal, refuse};
 use fitconform_fit::{BaseType, Value};
 
@@ -9,11 +9,11 @@ pub(super) fn read(
     bytes: &[u8],
     base: BaseType,
     big_endian: bool,
-    flaw: Option<Misreading>,
+    fault: Option<DecoderFault>,
 ) -> Result<Vec<Value>, Refusal> {
-    let has = |wanted| flaw == Some(wanted);
+    let has = |wanted| fault == Some(wanted);
     if base == BaseType::String {
-        return strings(bytes, flaw);
+        return strings(bytes, fault);
     }
     if base == BaseType::Byte {
         let is_invalid =
@@ -27,7 +27,7 @@ pub(super) fn read(
             chunk.reverse();
         }
         let bits = chunk.iter().fold(0, |bits, &byte| bits * 256 + u64::from(byte));
-        elements.push(number(bits, base, flaw));
+        elements.push(number(bits, base, fault));
     }
     if big_endian && has(ReversesArrays) {
         elements.reverse();
@@ -38,9 +38,9 @@ pub(super) fn read(
     Ok(elements)
 }
 
-pub(super) fn number(bits: u64, base: BaseType, flaw: Option<Misreading>) -> Value {
-    match (base, flaw) {
-        _ if bits == base.invalid() && base != BaseType::Byte && flaw != Some(KeepsSentinels) => {
+pub(super) fn number(bits: u64, base: BaseType, fault: Option<DecoderFault>) -> Value {
+    match (base, fault) {
+        _ if bits == base.invalid() && base != BaseType::Byte && fault != Some(KeepsSentinels) => {
             Value::Invalid
         }
         (BaseType::Uint32, Some(SignsUint32)) => (bits as i32).into(),
@@ -59,18 +59,18 @@ pub(super) fn number(bits: u64, base: BaseType, flaw: Option<Misreading>) -> Val
 }
 
 /// Every string up to the first empty one. The caller keeps one, unless the field is an array.
-fn strings(mut bytes: &[u8], flaw: Option<Misreading>) -> Result<Vec<Value>, Refusal> {
-    if flaw == Some(KeepsLeftovers) {
+fn strings(mut bytes: &[u8], fault: Option<DecoderFault>) -> Result<Vec<Value>, Refusal> {
+    if fault == Some(KeepsLeftovers) {
         return Ok(vec![String::from_utf8_lossy(bytes).replace('\0', "").into()]);
     }
-    if flaw == Some(DropsLastByte) {
+    if fault == Some(DropsLastByte) {
         bytes.split_off_last();
     }
     let mut strings = Vec::new();
     for piece in bytes.split(|&byte| byte == 0).take_while(|piece| !piece.is_empty()) {
         let is_bad = strings.is_empty() && str::from_utf8(piece).is_err();
-        refuse(flaw == Some(RefusesBadUtf8) && is_bad, "not UTF-8")?;
-        strings.push(Value::Text(match flaw {
+        refuse(fault == Some(RefusesBadUtf8) && is_bad, "not UTF-8")?;
+        strings.push(Value::Text(match fault {
             Some(Latin1) => piece.iter().map(|&byte| char::from(byte)).collect(),
             _ => String::from_utf8_lossy(piece).into_owned(),
         }));

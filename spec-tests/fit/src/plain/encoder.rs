@@ -1,13 +1,13 @@
 //! The plain encoder. It writes everything under local type 0.
 
 use super::crc;
-use super::flaws::Miswriting::{self, *};
+use super::faults::EncoderFault::{self, *};
 use super::wire::{Refusal, refuse};
-use crate::order::{Order, OrderedField, OrderedMessage};
+use crate::encode_request::{EncodeRequest, RequestedField, RequestedMessage};
 use fitconform_fit::{BaseType, Profile, Value};
 
 struct Plain {
-    flaw: Option<Miswriting>,
+    fault: Option<EncoderFault>,
     big_endian: bool,
     compress: bool,
     records: Vec<u8>,
@@ -16,21 +16,24 @@ struct Plain {
     time: Option<i64>,
 }
 
-pub(super) fn encode(order: &Order, flaw: Option<Miswriting>) -> Result<Vec<u8>, Refusal> {
-    let (big_endian, compress) = (order.options.big_endian, order.options.compress_timestamps);
+pub(super) fn encode(
+    request: &EncodeRequest,
+    fault: Option<EncoderFault>,
+) -> Result<Vec<u8>, Refusal> {
+    let (big_endian, compress) = (request.options.big_endian, request.options.compress_timestamps);
     let mut plain =
-        Plain { flaw, big_endian, compress, records: Vec::new(), defined: None, time: None };
-    order.messages.iter().try_for_each(|message| plain.message(message))?;
+        Plain { fault, big_endian, compress, records: Vec::new(), defined: None, time: None };
+    request.messages.iter().try_for_each(|message| plain.message(message))?;
     Ok(plain.finish())
 }
 
 impl Plain {
-    fn has(&self, flaw: Miswriting) -> bool {
-        self.flaw == Some(flaw)
+    fn has(&self, fault: EncoderFault) -> bool {
+        self.fault == Some(fault)
     }
 
     fn finish(self) -> Vec<u8> {
-        let version = match self.flaw {
+        let version = match self.fault {
             Some(NoVersion) => 0x00,
             Some(Version1) => 0x10,
             _ => 0x20,
@@ -38,14 +41,14 @@ impl Plain {
         let header =
             |size: u32| [&[14, version, 0, 0], &size.to_le_bytes(), b".FIT".as_slice()].concat();
         let mut file = header(if self.has(ZeroSize) { 0 } else { self.records.len() as u32 });
-        file.extend(match self.flaw {
+        file.extend(match self.fault {
             Some(StaleHeaderCrc) => crc(&header(0)).to_le_bytes(),
             Some(SumsRecordsOnly) => [0, 0],
             _ => crc(&file).to_le_bytes(),
         });
         file.extend(&self.records);
         let sum = crc(if self.has(SumsRecordsOnly) { &self.records } else { &file });
-        match self.flaw {
+        match self.fault {
             Some(NoCrc) => {}
             Some(SwapsCrc) => file.extend(sum.to_be_bytes()),
             Some(Pads) => file.extend([sum.to_le_bytes(), [0, 0]].concat()),
@@ -55,7 +58,7 @@ impl Plain {
     }
 
     /// The time to put in a compressed header, if the message can have one.
-    fn compressed(&mut self, message: &OrderedMessage) -> Option<i64> {
+    fn compressed(&mut self, message: &RequestedMessage) -> Option<i64> {
         let time = message.fields.iter().find(|field| field.num == 253)?.stored.as_i64()?;
         let fits = match self.time.replace(time).map(|last| time.saturating_sub(last)) {
             Some(0..32) => true,
@@ -67,7 +70,7 @@ impl Plain {
         (fits && self.compress && message.fields.len() > 1).then_some(time)
     }
 
-    fn message(&mut self, message: &OrderedMessage) -> Result<(), Refusal> {
+    fn message(&mut self, message: &RequestedMessage) -> Result<(), Refusal> {
         let time = self.compressed(message);
         let has_developer = !message.developer.is_empty();
         let header = if has_developer { 0x60 } else { 0x40 };
@@ -84,7 +87,7 @@ impl Plain {
             [&message.fields, &message.developer].iter().take(1 + usize::from(has_developer))
         {
             let kept =
-                |field: &&OrderedField| time.is_none() || (field.index, field.num) != (None, 253);
+                |field: &&RequestedField| time.is_none() || (field.index, field.num) != (None, 253);
             definition.push(list.iter().filter(kept).count() as u8);
             let mut content = Vec::new();
             for field in list.iter().filter(kept) {
@@ -115,7 +118,7 @@ impl Plain {
     }
 
     fn code(&self, base: BaseType) -> u8 {
-        match self.flaw {
+        match self.fault {
             Some(NoEndianBit) => base.code() & 0x7F,
             Some(DirtyBaseType) if base.is_float() => base.code() | 0x20,
             Some(EnumAsUint8) if base == BaseType::Enum => BaseType::Uint8.code(),
@@ -123,7 +126,7 @@ impl Plain {
         }
     }
 
-    fn field(&self, message: u16, field: &OrderedField) -> Result<Vec<u8>, Refusal> {
+    fn field(&self, message: u16, field: &RequestedField) -> Result<Vec<u8>, Refusal> {
         let base = field.base_type();
         let info = Profile::builtin().field(message, field.num).filter(|_| field.index.is_none());
         let (scale, offset) =

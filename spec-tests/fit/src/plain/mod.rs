@@ -1,38 +1,38 @@
 //! A second decoder and encoder, written for plainness and sharing only the profile with the
-//! reference. With a flaw they prove a clause; without one they check the reference.
+//! reference. With a fault they prove a clause; without one they check the reference.
 
 mod components;
 mod elements;
 mod encoder;
-mod flaws;
+mod faults;
 mod values;
 mod wire;
 
-use crate::reference::{DECODING, ENCODING, with_order};
+use crate::reference::{DECODING, ENCODING, with_encode_request};
+use faults::{DecoderFault, EncoderFault, Row};
 use fitconform_runner::{Fault, Hello, Reply, Request};
-use flaws::{Misreading, Miswriting};
 
 pub(crate) fn faults() -> Vec<Fault<'static>> {
-    let decoders = Misreading::ALL.iter().map(|&(flaw, clause, name, also)| {
+    let decoders = DecoderFault::ALL.iter().map(|&Row { fault, clause, name, also }| {
         let hello = Hello::new("plain", "", &DECODING);
-        Fault::new(clause, name, hello, move |request| decode(request, Some(flaw))).also(also)
+        Fault::new(clause, name, hello, move |request| decode(request, Some(fault))).also(also)
     });
-    let encoders = Miswriting::ALL.iter().map(|&(flaw, clause, name, also)| {
+    let encoders = EncoderFault::ALL.iter().map(|&Row { fault, clause, name, also }| {
         let hello = Hello::new("plain", "", &ENCODING);
-        Fault::new(clause, name, hello, move |request| encode(request, Some(flaw))).also(also)
+        Fault::new(clause, name, hello, move |request| encode(request, Some(fault))).also(also)
     });
     decoders.chain(encoders).collect()
 }
 
-pub(crate) fn decode(request: &Request, flaw: Option<Misreading>) -> Reply {
-    request.with_bytes(|bytes| match wire::decode(bytes, flaw) {
+pub(crate) fn decode(request: &Request, fault: Option<DecoderFault>) -> Reply {
+    request.with_bytes(|bytes| match wire::decode(bytes, fault) {
         Ok(messages) => Reply::Ok(messages.into()),
         Err(why) => Reply::Rejected(why.to_owned()),
     })
 }
 
-fn encode(request: &Request, flaw: Option<Miswriting>) -> Reply {
-    with_order(request, |order| encoder::encode(order, flaw).map_err(str::to_owned))
+fn encode(request: &Request, fault: Option<EncoderFault>) -> Reply {
+    with_encode_request(request, |wanted| encoder::encode(wanted, fault).map_err(str::to_owned))
 }
 
 /// CRC-16/ARC, a bit at a time.

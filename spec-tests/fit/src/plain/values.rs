@@ -2,11 +2,16 @@
 
 use super::components::Totals;
 use super::elements;
-use super::flaws::Misreading::{self, *};
+use super::faults::DecoderFault::{self, *};
 use super::wire::{Refusal, refuse};
 use fitconform_fit::profile::{FieldInfo, Reading};
 use fitconform_fit::{BaseType, Profile, Value};
 use serde_json::{Map, Value as Json, json};
+
+const SPORT: u16 = 12;
+const RECORD: u16 = 20;
+const FIELD_DESCRIPTION: u16 = 206;
+const DEVELOPER_DATA_ID: u16 = 207;
 
 /// A field's bytes. `code` is a base type or, for a developer field, its developer data index.
 pub(super) struct RawField<'b> {
@@ -26,12 +31,14 @@ pub(super) struct Field {
 }
 
 pub(super) struct Interpreter {
-    flaw: Option<Misreading>,
+    fault: Option<DecoderFault>,
     /// The fields of each `field_description` so far.
     descriptions: Vec<Vec<Field>>,
     totals: Totals,
-    /// The last distance, and what a reader that takes a reset for a rollover adds to it.
-    distance: (i128, i128),
+    /// The last distance that was read.
+    last_distance: i128,
+    /// What a reader that takes a reset for a rollover adds to each distance.
+    carried_distance: i128,
 }
 
 fn integer(fields: &[Field], num: u8) -> Option<i128> {
@@ -41,6 +48,7 @@ fn integer(fields: &[Field], num: u8) -> Option<i128> {
     }
 }
 
+/// A field whose type is unknown, or does not suit its size, is read as bytes.
 fn readable(base: Option<BaseType>, bytes: &[u8]) -> BaseType {
     base.filter(|base| bytes.len().is_multiple_of(base.size())).unwrap_or(BaseType::Byte)
 }
@@ -49,39 +57,45 @@ fn readable(base: Option<BaseType>, bytes: &[u8]) -> BaseType {
 pub(super) fn select(
     info: &'static FieldInfo,
     fields: &[Field],
-    flaw: Option<Misreading>,
+    fault: Option<DecoderFault>,
 ) -> &'static Reading {
     let position = fields.iter().position(|field| field.num == info.num());
-    let seen = position.filter(|_| flaw == Some(OnlyEarlierReferences)).unwrap_or(fields.len());
+    let seen = position.filter(|_| fault == Some(OnlyEarlierReferences)).unwrap_or(fields.len());
     let is_ignored = |num: u8| {
-        flaw == Some(OnlyWrittenReferences) && fields.iter().any(|f| f.num == num && f.expanded)
+        fault == Some(OnlyWrittenReferences) && fields.iter().any(|f| f.num == num && f.expanded)
     };
     let applies = |subfield: &&Reading| {
         let mut references = subfield.references().iter().filter(|(num, _)| !is_ignored(*num));
         references.any(|&(num, value)| integer(&fields[..seen], num) == Some(value.into()))
     };
-    let subfield = match flaw {
+    let subfield = match fault {
         Some(NoSubfields) => None,
         Some(LastSubfield) => info.subfields().iter().rfind(applies),
         _ => info.subfields().iter().find(applies),
     };
-    let fallback = info.subfields().first().filter(|_| flaw == Some(AnySubfield));
+    let fallback = info.subfields().first().filter(|_| fault == Some(AnySubfield));
     subfield.or(fallback).unwrap_or(info.main())
 }
 
 impl Interpreter {
-    pub(super) fn new(flaw: Option<Misreading>) -> Self {
-        Self { flaw, descriptions: Vec::new(), totals: Totals::new(flaw), distance: (0, 0) }
+    pub(super) fn new(fault: Option<DecoderFault>) -> Self {
+        Self {
+            fault,
+            descriptions: Vec::new(),
+            totals: Totals::new(fault),
+            last_distance: 0,
+            carried_distance: 0,
+        }
     }
 
-    fn has(&self, flaw: Misreading) -> bool {
-        self.flaw == Some(flaw)
+    fn has(&self, fault: DecoderFault) -> bool {
+        self.fault == Some(fault)
     }
 
     pub(super) fn start_file(&mut self) {
         self.descriptions.clear();
         if !self.has(KeepsTotals) {
-            self.totals = Totals::new(self.flaw);
+            self.totals = Totals::new(self.fault);
         }
     }
 
@@ -121,6 +135,7 @@ impl Interpreter {
             stored: vec![time.into()],
             expanded: false,
         }));
+        // The header's time is in place by now, and components are expanded last.
         let mut developer = Vec::new();
         for raw in developed {
             developer.extend(self.developer(raw, num, big_endian, &mut fields)?);
@@ -144,7 +159,7 @@ impl Interpreter {
         let imposed = info.filter(|_| self.has(ProfileType)).map(FieldInfo::base_type);
         let base = readable(imposed.or(BaseType::from_code(raw.code)), raw.bytes);
         let big_endian = big_endian && !(info.is_none() && self.has(MisreadsUnknown));
-        let mut stored = elements::read(raw.bytes, base, big_endian, self.flaw)?;
+        let mut stored = elements::read(raw.bytes, base, big_endian, self.fault)?;
         let is_array = info.is_some_and(FieldInfo::is_array);
         let is_packed = base == BaseType::Byte && is_array;
         if base == BaseType::String && !is_array || self.has(FirstElementOnly) && !is_packed {
@@ -167,7 +182,7 @@ impl Interpreter {
         let description = self.description(raw.code, raw.num).map_or(&[][..], Vec::as_slice);
         let declared = integer(description, 2).and_then(|code| BaseType::from_code(code as u8));
         let base = readable(declared, raw.bytes);
-        let mut stored = elements::read(raw.bytes, base, big_endian, self.flaw)?;
+        let mut stored = elements::read(raw.bytes, base, big_endian, self.fault)?;
         stored.truncate(if base == BaseType::String { 1 } else { usize::MAX });
         let native =
             integer(description, 15).and_then(|n| Profile::builtin().field(message, n as u8));
@@ -186,22 +201,26 @@ impl Interpreter {
     fn note(&mut self, num: u16, fields: &mut [Field]) -> Result<(), Refusal> {
         let lacks = |num| !fields.iter().any(|field| field.num == num);
         match num {
-            12 if self.has(RefusesUnknownEnum) => {
+            SPORT if self.has(RefusesUnknownEnum) => {
                 refuse(integer(fields, 0).is_some_and(|sport| sport > 150), "unknown sport")?;
             }
-            20 if self.has(ResetIsRollover) => {
+            RECORD if self.has(ResetIsRollover) => {
                 for field in fields.iter_mut().filter(|field| field.num == 5) {
                     let Value::Int(distance) = &mut field.stored[0] else { continue };
-                    let (last, carried) = self.distance;
-                    self.distance = (*distance, carried + if *distance == 0 { last } else { 0 });
-                    *distance += self.distance.1;
+                    if *distance == 0 {
+                        self.carried_distance += self.last_distance;
+                    }
+                    self.last_distance = *distance;
+                    *distance += self.carried_distance;
                 }
             }
-            206 => {
+            FIELD_DESCRIPTION => {
                 refuse(lacks(3) && self.has(NeedsName), "no field name")?;
                 self.descriptions.push(fields.to_vec());
             }
-            207 => refuse(lacks(1) && self.has(NeedsApplicationId), "no application id")?,
+            DEVELOPER_DATA_ID => {
+                refuse(lacks(1) && self.has(NeedsApplicationId), "no application id")?
+            }
             _ => {}
         }
         Ok(())
@@ -214,7 +233,7 @@ impl Interpreter {
         let Some(info) = field.info else {
             return Some((field.num.to_string(), json!(field.stored)));
         };
-        let reading = select(info, fields, self.flaw);
+        let reading = select(info, fields, self.fault);
         let scaling = if self.has(ParentScale) { info.main() } else { reading };
         let value = |stored: &Value| match (self.scale(stored, scaling), reading.type_name()) {
             (Value::Int(bpm @ 101..), "workout_hr") if self.has(StripsOffsets) => {
@@ -243,7 +262,7 @@ impl Interpreter {
     }
 
     fn scale(&self, stored: &Value, reading: &Reading) -> Value {
-        let scale = match (self.flaw, reading.name()) {
+        let scale = match (self.fault, reading.name()) {
             (Some(MisscalesField), "bone_mass") => 10.0,
             (Some(MisscalesSubfield), "accel_cal_factor") => 10.0,
             _ => reading.scale(),

@@ -1,7 +1,7 @@
 //! The plain decoder's framing: headers, definitions and records.
 
 use super::crc;
-use super::flaws::Misreading::{self, *};
+use super::faults::DecoderFault::{self, *};
 use super::values::{Interpreter, RawField};
 use fitconform_fit::{BaseType, Profile};
 use serde_json::Value as Json;
@@ -22,7 +22,7 @@ struct Definition {
 }
 
 struct Plain<'b> {
-    flaw: Option<Misreading>,
+    fault: Option<DecoderFault>,
     rest: &'b [u8],
     definitions: BTreeMap<u8, Definition>,
     time: Option<u32>,
@@ -30,13 +30,13 @@ struct Plain<'b> {
     messages: Vec<Json>,
 }
 
-pub(super) fn decode(bytes: &[u8], flaw: Option<Misreading>) -> Result<Vec<Json>, Refusal> {
+pub(super) fn decode(bytes: &[u8], fault: Option<DecoderFault>) -> Result<Vec<Json>, Refusal> {
     let mut plain = Plain {
-        flaw,
+        fault,
         rest: bytes,
         definitions: BTreeMap::new(),
         time: None,
-        interpreter: Interpreter::new(flaw),
+        interpreter: Interpreter::new(fault),
         messages: Vec::new(),
     };
     match plain.chain() {
@@ -56,8 +56,8 @@ pub(super) fn refuse(condition: bool, why: Refusal) -> Result<(), Refusal> {
 }
 
 impl<'b> Plain<'b> {
-    fn has(&self, flaw: Misreading) -> bool {
-        self.flaw == Some(flaw)
+    fn has(&self, fault: DecoderFault) -> bool {
+        self.fault == Some(fault)
     }
 
     fn take(&mut self, length: usize) -> Result<&'b [u8], Refusal> {
@@ -120,6 +120,7 @@ impl<'b> Plain<'b> {
     fn record(&mut self) -> Result<(), Refusal> {
         let header = self.take(1)?[0];
         let local = header & if self.has(EightLocalTypes) { 0x07 } else { 0x0F };
+        // Bit 7 marks a compressed header, and only without it does bit 6 mark a definition.
         match header >> 6 {
             0b00 => self.data(local, None),
             0b01 => self.define(local, header & 0x20 != 0),
@@ -181,11 +182,13 @@ impl<'b> Plain<'b> {
         for [field, size, code] in developer {
             developed.push(RawField { num: field, code, bytes: self.take(size.into())? });
         }
+        // Only a valid timestamp of four bytes becomes the reference.
         let stamp = natives.iter().find(|field| field.num == TIMESTAMP).and_then(|field| {
             let bytes = field.bytes.try_into().ok()?;
             Some(if big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) })
         });
         let stamp = stamp.filter(|&stamp| stamp != u32::MAX);
+        // The offset replaces the low five bits. If that would go back, 32 seconds have passed.
         let implied = offset.zip(self.time).map(|(offset, last)| {
             let rolls_over = offset < last % 32 && !self.has(NoRollover);
             (last - last % 32 + offset).wrapping_add(if rolls_over { 32 } else { 0 })
@@ -205,7 +208,7 @@ impl<'b> Plain<'b> {
         let is_single = Profile::builtin()
             .field(message, field)
             .is_some_and(|info| !info.is_array() && info.base_type() != BaseType::String);
-        match self.flaw {
+        match self.fault {
             Some(RoundsSizeUp) => size.next_multiple_of(element),
             Some(ProfileSize) if is_single => size.min(element),
             _ => size,

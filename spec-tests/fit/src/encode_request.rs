@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Order {
+pub(crate) struct EncodeRequest {
     #[serde(default)]
     pub(crate) options: Options,
-    pub(crate) messages: Vec<OrderedMessage>,
+    pub(crate) messages: Vec<RequestedMessage>,
 }
 
 /// Wishes. The protocol leaves them to the encoder, so one that ignores them is not at fault.
@@ -20,17 +20,17 @@ pub(crate) struct Options {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct OrderedMessage {
+pub(crate) struct RequestedMessage {
     pub(crate) num: u16,
     pub(crate) name: Option<String>,
-    pub(crate) fields: Vec<OrderedField>,
+    pub(crate) fields: Vec<RequestedField>,
     #[serde(default)]
-    pub(crate) developer: Vec<OrderedField>,
+    pub(crate) developer: Vec<RequestedField>,
 }
 
 /// A field in every form, so that an adapter passes on the one that its library takes.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct OrderedField {
+pub(crate) struct RequestedField {
     /// The developer data index of a developer field.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) index: Option<u8>,
@@ -43,7 +43,7 @@ pub(crate) struct OrderedField {
     pub(crate) scaled: Json,
 }
 
-impl OrderedField {
+impl RequestedField {
     fn native(field: Field<'_, '_>) -> Self {
         let main = field.info().map(|info| info.main());
         let stored = json!(field.stored());
@@ -64,9 +64,9 @@ impl OrderedField {
     }
 }
 
-impl OrderedMessage {
+impl RequestedMessage {
     pub(crate) fn from_message(message: &Message<'_>) -> Self {
-        let developer = message.developer_fields().map(|field| OrderedField {
+        let developer = message.developer_fields().map(|field| RequestedField {
             index: Some(field.index()),
             num: field.num(),
             name: field.description().and_then(|description| description.name.clone()),
@@ -77,23 +77,23 @@ impl OrderedMessage {
         Self {
             num: message.num(),
             name: message.name().map(str::to_owned),
-            fields: message.fields().map(OrderedField::native).collect(),
+            fields: message.fields().map(RequestedField::native).collect(),
             developer: developer.collect(),
         }
     }
 
-    pub(crate) fn all_fields(&self) -> impl Iterator<Item = &OrderedField> {
+    pub(crate) fn all_fields(&self) -> impl Iterator<Item = &RequestedField> {
         self.fields.iter().chain(&self.developer)
     }
 }
 
-impl Order {
-    /// An order for the messages of a sound file.
+impl EncodeRequest {
+    /// A request for the messages of a sound file.
     pub(crate) fn from_file(bytes: &[u8], options: Options) -> Result<Self, String> {
         let mut decoder = Decoder::new(bytes, Profile::builtin()).raw(true);
         let mut messages = Vec::new();
         while let Some(message) = decoder.next_message().map_err(|error| error.to_string())? {
-            messages.push(OrderedMessage::from_message(message));
+            messages.push(RequestedMessage::from_message(message));
         }
         Ok(Self { options, messages })
     }

@@ -1,22 +1,29 @@
 //! The ways in which the plain decoder and encoder can be made wrong.
 //!
-//! A row has the flaw, its clause, what it does, and the clauses that cannot help falling with it.
+//! A row has the fault, its clause, what it does, and the clauses whose cases then fail too.
 
-macro_rules! flaws {
-    ($kind:ident: $($flaw:ident $clause:literal $name:literal $([$($also:literal),*])?;)*) => {
+pub(super) struct Row<F> {
+    pub(super) fault: F,
+    pub(super) clause: &'static str,
+    pub(super) name: &'static str,
+    pub(super) also: &'static [&'static str],
+}
+
+macro_rules! faults {
+    ($kind:ident: $($fault:ident $clause:literal $name:literal $([$($also:literal),*])?;)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(crate) enum $kind {
-            $($flaw,)*
+            $($fault,)*
         }
 
         impl $kind {
-            pub(super) const ALL: &[(Self, &str, &str, &[&str])] =
-                &[$((Self::$flaw, $clause, $name, &[$($($also),*)?]),)*];
+            pub(super) const ALL: &[Row<Self>] =
+                &[$(Row { fault: Self::$fault, clause: $clause, name: $name, also: &[$($($also),*)?] },)*];
         }
     };
 }
 
-flaws! { Misreading:
+faults! { DecoderFault:
     RefusesUnknownMessage "fit.read.unknown-message" "refuses an unknown message";
     RefusesUnknownField "fit.read.unknown-field" "refuses an unknown field" ["fit.read.large-message"];
     RefusesNewerProfile "fit.read.newer-profile" "refuses a newer profile";
@@ -104,7 +111,7 @@ flaws! { Misreading:
     ResetIsRollover "fit.read.distance-reset" "carries the distance over a reset";
 }
 
-flaws! { Miswriting:
+faults! { EncoderFault:
     CompressesLongGap "fit.write.time-gap" "compresses a gap of 32 s";
     CompressesBackwards "fit.write.time-gap" "compresses a step back";
     LittleEndianValues "fit.write.byte-order" "declares big-endian and writes little-endian";
