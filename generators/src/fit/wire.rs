@@ -76,8 +76,8 @@ fn describe(messages: &mut Vec<Message>, dice: &mut Dice) -> Vec<(u8, u8, BaseTy
         for num in first..=first + dice.up_to(2) as u8 {
             let base = *dice.pick(BaseType::ALL);
             let mut description = description(index, num, base, &format!("extra_{index}_{num}"));
-            if base == BaseType::Uint16 && dice.one_in(2) {
-                // It stands in for record.speed.
+            if base == BaseType::Float32 && dice.one_in(2) {
+                // It stands in for record.speed, whose scale must not be applied to it.
                 description = description.with("native_mesg_num", 20).with("native_field_num", 6);
             }
             messages.push(description);

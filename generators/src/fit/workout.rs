@@ -14,7 +14,7 @@ const OPEN: i64 = 5;
 pub(super) const REPEAT: i64 = 6;
 
 // Values of wkt_step_target.
-const SPEED: i64 = 0;
+pub(super) const SPEED: i64 = 0;
 const HEART_RATE: i64 = 1;
 pub(super) const NO_TARGET: i64 = 2;
 pub(super) const CADENCE: i64 = 3;

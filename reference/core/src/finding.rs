@@ -88,6 +88,22 @@ impl Findings {
         self.check(clause, false, describe);
     }
 
+    /// Like [`check_each`](Self::check_each), for a rule that counted its `breaches` itself.
+    pub fn check_count(
+        &mut self,
+        clause: &'static Clause,
+        subject: u32,
+        breaches: u64,
+        describe: impl FnOnce() -> Breach,
+    ) {
+        self.check_each(clause, subject, breaches == 0, describe);
+        if breaches > 1
+            && let Some(finding) = self.fold_target(clause, subject)
+        {
+            finding.count += breaches - 1;
+        }
+    }
+
     /// Counts a breach with an earlier finding. Returns `false` if it needs one of its own.
     #[cold]
     fn fold(&mut self, clause: &'static Clause, subject: u32) -> bool {

@@ -20,6 +20,8 @@ const BACKGROUND: &str = "It gives background and obliges no one.";
 const REFERENCES: &str = "It lists other documents.";
 const SAME_FILE_ID: &str = "It repeats §3.1.1, which has the clauses.";
 const DESCRIBES: &str = "It says what an optional message is for, and requires nothing of it.";
+const PLUGIN: &str =
+    "It describes an optional extra of one SDK. `decode` offers it, but no library is obliged to.";
 const EXAMPLE: &str = "It is a worked example, which the corpus has as a case.";
 
 /// Revision 2.4 has no section numbers; these are from 2.3, which has the same headings.
@@ -66,11 +68,10 @@ pub(crate) static PROTOCOL: Document = Document::new(
         has("5", "Message conversion"),
         has("5.1", "Compatibility"),
         none("5.2", "Common applications", "It points to FIT File Types, which has the clauses."),
-        none(
-            "6",
-            "Plugins",
-            "It describes optional extras of one SDK. `decode` offers them, but no library is obliged to.",
-        ),
+        has("6", "Plugins"),
+        none("6.1", "Plugin architecture", PLUGIN),
+        none("6.2", "Heart rate plugin", PLUGIN),
+        has("6.3", "Three-axis sensor plugin"),
     ],
 );
 

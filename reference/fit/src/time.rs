@@ -3,7 +3,7 @@
 use jiff::{Timestamp, civil, tz::TimeZone};
 
 /// The FIT epoch in Unix seconds.
-const EPOCH: i64 = 631_065_600;
+pub(crate) const EPOCH: i64 = 631_065_600;
 
 /// Smaller timestamps count seconds since the device was switched on, and name no date.
 pub(crate) const FIRST_DATE: u64 = 0x1000_0000;
@@ -18,7 +18,7 @@ pub(crate) fn date(seconds: u64) -> Option<civil::DateTime> {
 /// A timestamp for a message to the user.
 pub(crate) fn show(seconds: impl Into<u64>) -> String {
     let seconds = seconds.into();
-    date(seconds).map_or_else(|| format!("{seconds} s (system time)"), |date| format!("{date}Z"))
+    date(seconds).map_or_else(|| format!("{seconds} s since power-on"), |date| format!("{date}Z"))
 }
 
 /// The FIT seconds of an RFC 3339 instant.
@@ -38,4 +38,22 @@ pub(crate) fn parse_local(text: &str) -> Option<i64> {
 #[inline]
 pub(crate) fn roll_forward(previous: u64, low: u64, bits: u32) -> u64 {
     previous.wrapping_add(low.wrapping_sub(previous) & ((1 << bits) - 1))
+}
+
+/// A stretch of time, in FIT seconds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Span {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+}
+
+impl Span {
+    pub(crate) fn seconds(self) -> f64 {
+        self.end - self.start
+    }
+
+    /// The shortest span that holds both.
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
 }

@@ -1,7 +1,7 @@
 //! Breaks of activities and their summaries.
 
 use super::Table;
-use crate::fit::activity::{MARKER, STOP_ALL};
+use crate::fit::activity::{MARKER, START, STOP_ALL, TIMER};
 use crate::fit::kinds::event;
 use crate::fit::model::{Chain, Message, message};
 
@@ -45,9 +45,24 @@ pub(super) const TABLES: &[Table] = &[
             ("activity.records-within-sessions", |c, dice| {
                 let late = c.last("record")?.clone();
                 c.append(late)?;
-                c.last("record")?.add("timestamp", dice.range(3..=600))
+                c.last("record")?.add("timestamp", dice.range(5..=600))
             }),
-            ("activity.timer-events", |c, _| c.retain(|message| !is_stop(message))),
+            ("activity.timer-events", |c, _| c.remove(&["event"])),
+            ("activity.timer-stop", |c, _| c.retain(|message| !is_stop(message))),
+            ("activity.recovery-in-pause", |c, _| {
+                let time = c.first("event")?.get("timestamp")?;
+                (c.all("session").count() == 1).then_some(())?;
+                let pause = [(TIMER, START), (TIMER, STOP_ALL), (RECOVERY_HR, MARKER)];
+                c.insert(pause.map(|(what, kind)| event(time, what, kind)))
+            }),
+            ("activity.creator-matches", |c, _| c.first("device_info")?.set("manufacturer", 1)),
+            ("activity.split-summary-type", |c, _| {
+                let summary = |index| {
+                    message("split_summary", &[("message_index", index), ("split_type", 3)])
+                };
+                let sessions = c.all("session").count() as i64;
+                c.insert((0..=sessions).map(summary))
+            }),
             ("activity.creator", |c, _| c.first("device_info")?.set("device_index", 1)),
         ],
     ),
@@ -85,18 +100,26 @@ pub(super) const TABLES: &[Table] = &[
                 let earlier = c.first("lap")?.get("start_time")? - 1;
                 c.second("lap")?.set("start_time", earlier)
             }),
+            ("activity.summary-index", |c, _| c.last("lap")?.unset("message_index")),
             ("activity.timer-within-elapsed", |c, _| {
-                ["lap", "session", "activity"]
-                    .iter()
-                    .try_for_each(|name| c.first(name)?.add("total_timer_time", 5000))
+                add_to_timers(c, &["lap", "session", "activity"], 20_000)
+            }),
+            ("activity.moving-time", |c, _| {
+                let session = c.first("session")?;
+                session.set("total_moving_time", session.get("total_timer_time")? + 20_000)
+            }),
+            ("activity.elapsed-as-timer", |c, _| {
+                // The first lap and its session get a pause, which the activity goes on counting.
+                (c.first("lap")?.get("total_timer_time")? >= 40_000).then_some(())?;
+                add_to_timers(c, &["lap", "session"], -15_000)
             }),
             ("activity.lap-ranges", |c, _| c.last("session")?.add("first_lap_index", 1)),
-            ("activity.lap-sum", |c, _| c.first("lap")?.add("total_timer_time", -5000)),
-            ("activity.session-sum", |c, _| c.first("activity")?.add("total_timer_time", -5000)),
+            ("activity.lap-sum", |c, _| add_to_timers(c, &["lap"], -15_000)),
+            ("activity.session-sum", |c, _| add_to_timers(c, &["activity"], -15_000)),
             ("activity.laps-adjoin", |c, _| delay_last(c, "lap")),
             ("activity.sessions-adjoin", |c, _| delay_last(c, "session")),
             ("activity.local-offset", |c, _| {
-                c.first("activity")?.add("local_timestamp", 631_065_600)
+                c.first("activity")?.add("local_timestamp", 30 * 3600)
             }),
         ],
     ),
@@ -108,5 +131,15 @@ fn is_stop(message: &Message) -> bool {
 
 fn delay_last(chain: &mut Chain, name: &str) -> Option<()> {
     chain.second(name)?;
-    chain.last(name)?.add("start_time", 5)
+    chain.last(name)?.add("start_time", 20)
+}
+
+/// Changes the timer time of the first message of each kind, unless one would fall to zero.
+fn add_to_timers(chain: &mut Chain, names: &[&str], milliseconds: i64) -> Option<()> {
+    for name in names {
+        let summary = chain.first(name)?;
+        summary.add("total_timer_time", milliseconds)?;
+        summary.get("total_timer_time").filter(|&timer| timer > 0)?;
+    }
+    Some(())
 }

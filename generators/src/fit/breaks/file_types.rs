@@ -4,7 +4,7 @@ use super::Table;
 use crate::fit::kinds::DAY;
 use crate::fit::model::{Chain, Message};
 use crate::fit::workout::{
-    CADENCE, NO_TARGET, POWER, REPEAT, TIME, UNTIL_HEART_RATE_BELOW, ranged, step,
+    CADENCE, NO_TARGET, POWER, REPEAT, SPEED, TIME, UNTIL_HEART_RATE_BELOW, ranged, step,
 };
 
 const MINUTE: (i64, i64) = (TIME, 60_000);
@@ -42,6 +42,9 @@ pub(super) const TABLES: &[Table] = &[
             ("blood-pressure.fields", |c, _| {
                 c.last("blood_pressure")?.set("diastolic_pressure", 0xFFFF)
             }),
+            ("blood-pressure.systolic-higher", |c, _| {
+                c.last("blood_pressure")?.set("diastolic_pressure", 160)
+            }),
             ("blood-pressure.heart-rate", |c, _| c.last("blood_pressure")?.set("heart_rate", 0xFF)),
         ],
     ),
@@ -61,6 +64,10 @@ pub(super) const TABLES: &[Table] = &[
             }),
             ("measurement.user-exists", |c, _| {
                 c.file().messages.last_mut()?.set("user_profile_index", 40)
+            }),
+            ("measurement.user-index", |c, _| {
+                c.all("user_profile").try_for_each(|user| user.unset("message_index"))?;
+                c.file().messages.last_mut()?.set("user_profile_index", 1)
             }),
             ("measurement.users-first", |c, _| c.postpone("user_profile")),
             ("measurement.definitions-first", |c, _| {
@@ -107,6 +114,10 @@ pub(super) const TABLES: &[Table] = &[
             ("workout.duration-value", |c, _| {
                 add_step(c, step((TIME, 0xFFFF_FFFF), (NO_TARGET, 0)))
             }),
+            ("workout.step-length", |c, _| add_step(c, step((TIME, 300), (NO_TARGET, 0)))),
+            ("workout.repeat-count", |c, _| first_repeat(c)?.set("target_value", 0)),
+            ("workout.zone-number", |c, _| add_step(c, step(MINUTE, (POWER, 250)))),
+            ("workout.target-scale", |c, _| add_step(c, ranged(step(MINUTE, (SPEED, 0)), 3, 4))),
             ("workout.zone-or-custom", |c, _| {
                 add_step(c, ranged(step(MINUTE, (CADENCE, 2)), 80, 90))
             }),
@@ -135,6 +146,26 @@ pub(super) const TABLES: &[Table] = &[
             ("course.record-fields", |c, _| c.second("record")?.unset("distance")),
             ("course.record-order", |c, _| c.last("record")?.add("timestamp", -15)),
             ("course.point-timestamp", |c, _| c.first("course_point")?.unset("timestamp")),
+            ("course.distance-advances", |c, _| {
+                c.all("record").try_for_each(|it| it.set("distance", 0))
+            }),
+            ("course.point-on-track", |c, _| {
+                c.first("course_point")?.add("position_long", 500_000)
+            }),
+            ("course.point-order", |c, _| {
+                c.second("course_point")?;
+                c.all("course_point").try_for_each(|point| point.unset("message_index"))?;
+                let messages = &mut c.file().messages;
+                let last = messages.len() - 1;
+                messages.swap(last - 1, last);
+                Some(())
+            }),
+            ("course.points-apart", |c, _| {
+                c.second("course_point")?;
+                c.all("course_point").try_for_each(|point| point.set("distance", 0))
+            }),
+            ("course.point-distance", |c, _| c.last("course_point")?.add("distance", 100_000)),
+            ("course.point-time", |c, _| c.last("course_point")?.add("timestamp", 3600)),
             ("course.timer-events", |c, _| c.remove(&["event"])),
         ],
     ),
@@ -145,7 +176,13 @@ pub(super) const TABLES: &[Table] = &[
             ("goals.date-order", |c, _| c.first("goal")?.add("end_date", -100 * DAY)),
         ],
     ),
-    (|kind| kind == "totals", &[("totals.fields", |c, _| c.first("totals")?.unset("sport"))]),
+    (
+        |kind| kind == "totals",
+        &[
+            ("totals.fields", |c, _| c.first("totals")?.unset("sport")),
+            ("totals.timestamp", |c, _| c.first("totals")?.unset("timestamp")),
+        ],
+    ),
     (
         |kind| kind == "schedule",
         &[

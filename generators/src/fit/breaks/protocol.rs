@@ -5,7 +5,7 @@ use crate::Dice;
 use crate::fit::kinds::device;
 use crate::fit::model::{Chain, Field, File, Flaw, Message, Oddity, PRIVATE, TIMESTAMP, message};
 use crate::fit::wire::{description, developer_id};
-use fitconform_fit::BaseType::{self, Uint8, Uint16, Uint32};
+use fitconform_fit::BaseType::{self, Float32, Uint8, Uint16, Uint32};
 
 /// No generated file has a developer of this index.
 const DEVELOPER: u8 = 9;
@@ -125,12 +125,10 @@ pub(super) const TABLES: &[Table] = &[
             }),
             ("file-id.type", |c, _| c.first("file_id")?.unset("type")),
             ("file-id.single", |c, _| c.repeat("file_id")),
-            ("file-id.fields", |c, dice| {
-                c.first("file_id")?.unset(dice.pick::<&str>(&[
-                    "manufacturer",
-                    "product",
-                    "serial_number",
-                ]))
+            ("file-id.fields", |c, _| c.first("file_id")?.unset("manufacturer")),
+            ("developer.id-index", |c, dice| {
+                let mut id = developer_id(DEVELOPER, dice);
+                id.unset("developer_data_index").and(c.insert([id]))
             }),
             ("order.timestamps", |c, _| {
                 c.insert(
@@ -167,10 +165,36 @@ pub(super) const TABLES: &[Table] = &[
                         developer: data.developer.clone(),
                         ..message("split", &[("total_distance", 100)])
                     };
+                    // The field is a float, so that only its units are wrong.
+                    data.developer[0] = Field::new(0, Float32, &[0]).of_developer(DEVELOPER);
+                    about.set("fit_base_type_id", Float32.code().into())?;
                     about.set("native_field_num", 3).and(about.set_bytes("units", b"km\0"))
                 })
             }),
+            ("developer.native-precision", |c, dice| {
+                developer(c, dice, |[_, about, data]| {
+                    data.num = message("split", &[]).num;
+                    data.fields.clear();
+                    about.set("native_field_num", 3)
+                })
+            }),
+            ("sensor.samples", |c, _| {
+                c.insert([message("gyroscope_data", &[]).with_all("gyro_x", &[7; 31])])
+            }),
         ],
+    ),
+    (
+        |kind| kind == "settings" || kind == "sport",
+        &[("file-id.before-creator", |c, _| {
+            c.file().messages.insert(0, message("file_creator", &[("software_version", 100)]));
+            Some(())
+        })],
+    ),
+    (
+        |kind| kind != "workout" && kind != "course",
+        &[("file-id.product-and-serial", |c, dice| {
+            c.first("file_id")?.unset(dice.pick::<&str>(&["product", "serial_number"]))
+        })],
     ),
     (
         |kind| {

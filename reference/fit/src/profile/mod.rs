@@ -82,6 +82,7 @@ pub struct MessageInfo {
     fields: Vec<FieldInfo>,
     /// For each field number, its index in `fields`, or an index past the end.
     index: [u8; 256],
+    index_field: Option<u8>,
 }
 
 impl MessageInfo {
@@ -104,6 +105,11 @@ impl MessageInfo {
     #[inline]
     pub fn field(&self, num: u8) -> Option<&FieldInfo> {
         self.fields.get(usize::from(self.index[usize::from(num)]))
+    }
+
+    /// The number of its `message_index`, if it has one. That is 254, except in `set`.
+    pub(crate) fn index_field(&self) -> Option<u8> {
+        self.index_field
     }
 
     /// The field that has this name, or a subfield of this name, and that reading of it.

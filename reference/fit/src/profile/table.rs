@@ -143,8 +143,13 @@ fn message(name: &str, rows: &[Row<'_>], types: &Types<'_>) -> Result<MessageInf
     let fail = |problem| ProfileError { entry: name.to_owned(), problem };
     let numbers = types.get("mesg_num").ok_or_else(|| fail("there is no type mesg_num".into()))?;
     let num = value_named(numbers, name).map_err(fail)? as u16;
-    let mut message =
-        MessageInfo { num, name: name.into(), fields: Vec::new(), index: [u8::MAX; 256] };
+    let mut message = MessageInfo {
+        num,
+        name: name.into(),
+        fields: Vec::new(),
+        index: [u8::MAX; 256],
+        index_field: None,
+    };
     for row in rows {
         let fail = |problem| ProfileError { entry: format!("{name}.{}", row.name), problem };
         let main = row.reading(rows, types).map_err(fail)?;
@@ -159,6 +164,9 @@ fn message(name: &str, rows: &[Row<'_>], types: &Types<'_>) -> Result<MessageInf
             return Err(fail(format!("field number {num} is taken")));
         }
         message.index[usize::from(num)] = message.fields.len() as u8;
+        if row.name == "message_index" {
+            message.index_field = Some(num);
+        }
         let (base, array) = (main.kind.base, !row.array.is_empty());
         message.fields.push(FieldInfo {
             num,

@@ -1,12 +1,13 @@
 //! The `file_id` message, which every file starts with.
 
-use super::file_types;
+use super::{file_types, platforms};
 use crate::Profile;
 use crate::documents::{FILE_TYPES, PROTOCOL};
+use crate::known::file_creator;
 use crate::known::file_id::{
     self, MANUFACTURER, NUMBER, PRODUCT, SERIAL_NUMBER, TIME_CREATED, TYPE,
 };
-use crate::wire::{Header, Record};
+use crate::wire::{Header, Kept, Record};
 use fitconform_core::text::shorten;
 use fitconform_core::{Breach, Clause, Findings, Place, clauses};
 
@@ -15,10 +16,14 @@ clauses! {
         text: "A file has a file_id message.",
         why: "Without it nothing says what kind of file this is, and platforms and devices refuse it.",
         fix: "Write a file_id, with at least its type, as the first message.";
-    FIRST = "fit.file-id.first", PROTOCOL["4.8"], Must Writer Stated Error,
-        text: "The file_id is the first data message.",
-        why: "Devices and platforms read only the first message to decide what to do with a file.",
+    FIRST = "fit.file-id.first", PROTOCOL["4.8"], Must Writer Stated Warning,
+        text: "The file_id comes before every data message other than file_creator.",
+        why: "Some devices and platforms read only the first message to decide what to do with a file.",
         fix: "Write it before all others, developer messages included.";
+    CREATOR_FIRST = "fit.file-id.before-creator", PROTOCOL["4.8"], Must Writer Stated Note,
+        text: "The file_id comes before file_creator too.",
+        why: "It is meant to be the first message. Garmin's watches put file_creator first in their settings, and readers cope.",
+        fix: "Swap the two.";
     CHAINED = "fit.chain.file-id", PROTOCOL["3.3.4", "4.8"], Must Writer Stated Note,
         text: "Each later file of a chain has a file_id too.",
         why: "It is a FIT file in its own right. Heart rate straps leave it out; such a part gets only the protocol checks.",
@@ -32,9 +37,13 @@ clauses! {
         why: "Readers differ on which one counts.",
         fix: "Write one. To join files, chain them whole, each with its header and CRC.";
     FIELDS = "fit.file-id.fields", FILE_TYPES["3.1", "3.1.1"], Must Writer Stated Warning,
-        text: "The file_id has a manufacturer, a product and a serial number.",
-        why: "Together they identify the file. Only a file that its target device will complete may omit them.",
+        text: "The file_id has a manufacturer. That of a workout or a course has a product and a serial number too.",
+        why: "Devices tell workouts and courses apart by them. Only a file that its target device will complete may omit them.",
         fix: "Set all three. Manufacturer 255 is for development, and a serial number of 0 counts as none.";
+    PRODUCT_AND_SERIAL = "fit.file-id.product-and-serial", FILE_TYPES["3.1", "3.1.1"], Must Writer Stated Note,
+        text: "The file_id of every other type of file has a product and a serial number too.",
+        why: "They identify the device. Many programs and some watches leave them out.",
+        fix: "Set both. A serial number of 0 counts as none.";
     CREATED = "fit.file-id.time-created", FILE_TYPES["8.1", "9.1", "11.1", "15.1", "17.1", "18.1"], Must Writer Stated Warning,
         text: "The file_id of an activity, workout, course, monitoring, segment or segment list file has time_created.",
         why: "It tells apart the files of one device.",
@@ -80,14 +89,16 @@ const FNV_PRIME: u64 = 0x0000_0100_0000_01b3;
 pub(super) struct FileId {
     is_first_file: bool,
     seen: bool,
-    /// The first data message, if it was not a `file_id`.
-    usurper: Option<(u16, Place)>,
+    /// A `file_creator` that came before any `file_id`.
+    early_creator: Option<Kept>,
+    /// The first other message that did.
+    early_other: Option<Kept>,
     identity: Option<Identity>,
 }
 
 impl FileId {
     pub(super) fn new(is_first_file: bool) -> Self {
-        Self { is_first_file, seen: false, usurper: None, identity: None }
+        Self { is_first_file, seen: false, early_creator: None, early_other: None, identity: None }
     }
 
     /// Returns the file's type, when this record is the one that gives it.
@@ -100,8 +111,10 @@ impl FileId {
         if record.num() == file_id::NUM {
             return self.file_id(record, out);
         }
-        if !self.seen && self.usurper.is_none() {
-            self.usurper = Some((record.num(), record.place()));
+        if !self.seen {
+            let is_creator = record.num() == file_creator::NUM;
+            let early = if is_creator { &mut self.early_creator } else { &mut self.early_other };
+            early.get_or_insert_with(|| record.keep());
         }
         None
     }
@@ -115,49 +128,41 @@ impl FileId {
         if is_repeat {
             return None;
         }
-        out.exercise(&FIRST);
-        if let Some((num, place)) = self.usurper.take() {
-            let message =
-                format!("{} comes before the file_id", Profile::builtin().message_label(num));
-            out.breach(&FIRST, || Breach::new(place, message, "a file_id record"));
-        }
-        let mut require = |clause, num: u8| {
-            out.check_each(clause, num.into(), record.has(num), || {
-                file_types::table::missing(record, &[num])
-            });
-        };
-        require(&HAS_TYPE, TYPE);
+        self.check_first(out);
+        require(&HAS_TYPE, record, TYPE, out);
         let kind = record.uint(TYPE)?;
-        let file_type = file_types::find(kind);
-        for num in
-            [MANUFACTURER, PRODUCT, SERIAL_NUMBER].into_iter().filter(|_| file_type.is_some())
-        {
-            require(&FIELDS, num);
+        platforms::check_file_type(kind, record, out);
+        let Some(file_type) = file_types::find(kind) else { return Some(kind) };
+
+        let is_plan = matches!(kind, file_types::WORKOUT | file_types::COURSE);
+        require(&FIELDS, record, MANUFACTURER, out);
+        for num in [PRODUCT, SERIAL_NUMBER] {
+            require(if is_plan { &FIELDS } else { &PRODUCT_AND_SERIAL }, record, num, out);
         }
-        if file_type.is_some_and(|file_type| file_type.needs_time_created) {
-            require(&CREATED, TIME_CREATED);
+        if file_type.needs_time_created {
+            require(&CREATED, record, TIME_CREATED, out);
         }
-        // A file with only a type is unfinished, and gets its identity from the device.
-        let fields = [TYPE, MANUFACTURER, PRODUCT, SERIAL_NUMBER, TIME_CREATED, NUMBER]
-            .map(|num| record.uint(num));
-        if matches!(kind, file_types::WORKOUT | file_types::COURSE)
-            && fields[1..].iter().any(Option::is_some)
-        {
-            let names =
-                ["type", "manufacturer", "product", "serial_number", "time_created", "number"];
-            let given = names
-                .iter()
-                .zip(fields)
-                .filter_map(|(name, value)| Some(format!("{name} {}", value?)));
-            let key = format!("file_id ({})", given.collect::<Vec<_>>().join(", "));
-            self.identity = Some(Identity {
-                clause: &UNIQUE,
-                key,
-                fingerprint: FNV_BASIS,
-                place: record.place(),
-            });
+        if is_plan {
+            self.identity = identity(record);
         }
         Some(kind)
+    }
+
+    fn check_first(&self, out: &mut Findings) {
+        out.exercise(&FIRST);
+        out.exercise(&CREATOR_FIRST);
+        let (clause, early) = match (&self.early_other, &self.early_creator) {
+            (Some(other), _) => (&FIRST, other),
+            (None, Some(creator)) => (&CREATOR_FIRST, creator),
+            (None, None) => return,
+        };
+        early.with_record(|early| {
+            let found = format!(
+                "{} comes before the file_id",
+                Profile::builtin().message_label(early.num())
+            );
+            out.breach(clause, || Breach::new(early.place(), found, "a file_id record"));
+        });
     }
 
     pub(super) fn finish(&mut self, header: &Header, out: &mut Findings) -> Option<Identity> {
@@ -167,9 +172,33 @@ impl FileId {
             (&CHAINED, "a later file of the chain")
         };
         out.check(clause, self.seen, || {
-            let place = self.usurper.take().map_or(Place::at(header.end()), |(_, place)| place);
+            let early = [&self.early_creator, &self.early_other].into_iter().flatten();
+            let first = early.map(|record| record.place(&[])).min_by_key(|place| place.offset);
+            let place = first.unwrap_or(Place::at(header.end()));
             Breach::new(place, format!("{file} has no file_id message"), "a file_id record first")
         });
         self.identity.take()
     }
+}
+
+fn require(clause: &'static Clause, record: &Record<'_>, num: u8, out: &mut Findings) {
+    out.check_each(clause, num.into(), record.has(num), || {
+        file_types::table::missing(record, &[num])
+    });
+}
+
+fn identity(record: &Record<'_>) -> Option<Identity> {
+    let named = |num| {
+        let name = Profile::builtin().field(file_id::NUM, num)?.name();
+        Some(format!("{name} {}", record.uint(num)?))
+    };
+    let fields = [TYPE, MANUFACTURER, PRODUCT, SERIAL_NUMBER, TIME_CREATED, NUMBER];
+    let given: Vec<_> = fields.into_iter().filter_map(named).collect();
+    // A file with only a type is unfinished, and gets its identity from the device.
+    (given.len() > 1).then(|| Identity {
+        clause: &UNIQUE,
+        key: format!("file_id ({})", given.join(", ")),
+        fingerprint: FNV_BASIS,
+        place: record.place(),
+    })
 }

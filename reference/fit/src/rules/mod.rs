@@ -1,16 +1,18 @@
 //! The checker. Each file below it holds a group of clauses and the code that judges them.
 
+mod consequences;
 mod file_id;
 mod file_types;
 mod platforms;
 mod protocol;
+mod sense;
 mod view;
 
 pub use file_id::Identity;
 pub use platforms::PLATFORMS;
 
+use crate::Profile;
 use crate::wire::{Definition, End, Event, Header, LOCAL_TYPES, Reader, Record};
-use crate::{Profile, known};
 use file_id::FileId;
 use fitconform_core::text::count;
 use fitconform_core::{Clause, Findings, Place};
@@ -19,7 +21,12 @@ use std::io::{self, Read};
 
 /// Every FIT clause, for writers and for readers.
 pub fn clauses() -> impl Iterator<Item = &'static Clause> {
-    let groups = protocol::GROUPS.iter().chain([&file_id::CLAUSES]).chain(file_types::GROUPS);
+    let general = protocol::GROUPS.iter().chain([&file_id::CLAUSES]);
+    let groups = general
+        .chain(file_types::GROUPS)
+        .chain(file_types::activity::GROUPS)
+        .chain(sense::GROUPS)
+        .chain([&platforms::CLAUSES]);
     groups.flat_map(|group| group.iter().copied())
 }
 
@@ -79,9 +86,14 @@ pub fn check(source: impl Read, profile: &Profile) -> io::Result<Checked> {
     let mut reader = Reader::new(source);
     let mut checked = Checked::default();
     let mut part = None;
+    // Each file of a chain starts with no findings, since a mistake explains nothing in another.
+    let mut earlier_findings = None;
     while let Some(event) = reader.next()? {
         match (event, &mut part) {
             (Event::Header(header), _) => {
+                if checked.parts > 0 {
+                    set_aside(&mut checked.findings, &mut earlier_findings);
+                }
                 part =
                     Some(Part::start(header, checked.parts == 0, profile, &mut checked.findings));
                 checked.parts += 1;
@@ -98,7 +110,20 @@ pub fn check(source: impl Read, profile: &Profile) -> io::Result<Checked> {
             reader.each_usual_record(|record| part.record(record, &mut checked));
         }
     }
+    if earlier_findings.is_some() {
+        set_aside(&mut checked.findings, &mut earlier_findings);
+    }
+    checked.findings = earlier_findings.unwrap_or(checked.findings);
     Ok(checked)
+}
+
+/// Moves the findings of one file of a chain to those of the files before it.
+fn set_aside(findings: &mut Findings, earlier: &mut Option<Findings>) {
+    let findings = std::mem::take(findings);
+    match earlier {
+        Some(earlier) => earlier.append(findings),
+        None => *earlier = Some(findings),
+    }
 }
 
 /// Judges some clauses over the data records of one file.
@@ -108,7 +133,10 @@ trait Rule {
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings);
 
-    /// Called at the end of a file whose records were all read.
+    /// Called at the end of every file, to judge what was seen.
+    fn conclude(&mut self, _out: &mut Findings) {}
+
+    /// Called after that if all records were read, to judge what is absent too.
     fn finish(&mut self, _end: &Place, _out: &mut Findings) {}
 }
 
@@ -188,13 +216,7 @@ impl<'p> Part<'p> {
     #[cold]
     fn adopt(&mut self, kind: u64, checked: &mut Checked) {
         let known = file_types::find(kind);
-        let name = known.map(|file_type| file_type.name.to_owned()).unwrap_or_else(|| {
-            let field = self.profile.field(known::file_id::NUM, known::file_id::TYPE);
-            match field.and_then(|field| field.main().name_of(kind)) {
-                Some(name) if !name.starts_with("mfg_range") => name.to_owned(),
-                _ => format!("file type {}", kind.min(u8::MAX.into())),
-            }
-        });
+        let name = file_types::name(kind, self.profile);
         if !checked.file_types.contains(&name) {
             checked.types_without_rules.extend(known.is_none().then(|| name.clone()));
             checked.file_types.push(name);
@@ -208,11 +230,13 @@ impl<'p> Part<'p> {
     fn finish(&mut self, end: &End, checked: &mut Checked) {
         let out = &mut checked.findings;
         framing::end(&self.header, end, out);
+        self.rules.iter_mut().for_each(|rule| rule.conclude(out));
         // What was lost to damage may have held the messages that would now look absent.
         if end.whole {
             self.rules.iter_mut().for_each(|rule| rule.finish(&end.place, out));
             let identity = self.file_id.finish(&self.header, out);
             checked.identity = checked.identity.take().or(identity);
         }
+        consequences::explain_away(out);
     }
 }

@@ -4,15 +4,19 @@ mod damage;
 mod definition;
 mod header;
 mod input;
+mod kept;
 mod reader;
 mod record;
+mod slot;
 
 pub use damage::{Damage, DamageKind};
 pub(crate) use definition::{Definition, FieldDef};
 pub(crate) use header::{Header, has_signature};
 pub(crate) use input::crc;
+pub(crate) use kept::Kept;
 pub(crate) use reader::{End, Event, Reader};
 pub(crate) use record::{Record, RecordHeader};
+pub(crate) use slot::Slot;
 
 /// The number of local message types.
 pub(crate) const LOCAL_TYPES: usize = 16;

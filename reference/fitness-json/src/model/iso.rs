@@ -18,11 +18,17 @@ pub(crate) enum Form {
 
 /// The UNIX seconds, the offset in minutes unless it is `Z` or missing, and the form.
 pub(super) fn parse(text: &str) -> Option<(f64, Option<i32>, Form)> {
+    // ISO 8601 prefers the minus sign to the hyphen in an offset.
+    let text = &text.replacen('\u{2212}', "-", 1);
     if !text.is_ascii() {
         return None;
     }
     let Some((day, rest)) = text.split_once(['T', 't', ' ']) else {
-        return Some((midnight(text)? as f64, None, Form::DateOnly));
+        return Some((
+            midnight(text).or_else(|| start_of_period(text))? as f64,
+            None,
+            Form::DateOnly,
+        ));
     };
     let (clock, zone) = rest.split_at(rest.find(['Z', 'z', '+', '-']).unwrap_or(rest.len()));
     let offset = match zone {
@@ -71,6 +77,13 @@ fn midnight(text: &str) -> Option<i64> {
     Some(day.ok()?.duration_since(date(1970, 1, 1)).as_secs())
 }
 
+/// The first midnight of a year, a month or a week. Such a date of reduced precision has no time.
+fn start_of_period(text: &str) -> Option<i64> {
+    let periods = [("0000", "-01-01"), ("0000-00", "-01"), ("0000-W00", "-1"), ("0000W00", "1")];
+    let (_, first_day) = periods.iter().find(|(pattern, _)| fits(text, pattern))?;
+    midnight(&format!("{text}{first_day}"))
+}
+
 /// Nanoseconds since midnight.
 fn time_of_day(text: &str) -> Option<i128> {
     let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
@@ -109,6 +122,7 @@ mod tests {
         for (text, form) in [
             ("2019-04-20T04:20:42Z", Form::Rfc3339),
             ("2019-04-19t23:50:42.000-04:30", Form::Rfc3339),
+            ("2019-04-19T23:20:42\u{2212}0500", Form::Unusual),
             ("20190420T062042+0200", Form::Unusual),
             ("2019-110T04:20:42,0Z", Form::Unusual),
             ("2019-W16-6T05:20.7+01", Form::Unusual),
@@ -124,6 +138,21 @@ mod tests {
         }
         assert_eq!(parse("1969-12-30T24:00Z").unwrap().0, -86_400.0);
         assert_eq!(parse("1969-12-31T23:59:59.75Z").unwrap().0, -0.25);
+    }
+
+    #[test]
+    fn a_year_a_month_or_a_week_stands_for_its_first_day() {
+        for (period, day) in [
+            ("1988", "1988-01-01"),
+            ("1988-04", "1988-04-01"),
+            ("2019-W16", "2019-04-15"),
+            ("2019W16", "2019-04-15"),
+        ] {
+            assert_eq!(parse(period), Some(parse(day).unwrap()), "{period}");
+        }
+        for text in ["1988-13", "198804", "2019-W53", "1988-04T10:00Z"] {
+            assert_eq!(parse(text), None, "{text}");
+        }
     }
 
     #[test]

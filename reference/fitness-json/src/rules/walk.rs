@@ -1,11 +1,22 @@
 //! Holds each object against its table.
 
 use super::{Judge, dates, keys, one_of, tables, version};
-use crate::shape::{Bounds, Key, Shape, Type, Words};
+use crate::model::Trigger;
+use crate::shape::{Bound, Bounds, Key, Shape, Type, Words};
 use crate::syntax::{JsonType, Node};
 use fitconform_core::text::suggestion;
 
 pub(super) fn object(node: Node<'_>, shape: &'static Shape, judge: &mut Judge<'_>) {
+    inner_object(node, shape, None, judge);
+}
+
+/// `holder` is the key that the object is the value of.
+fn inner_object(
+    node: Node<'_>,
+    shape: &'static Shape,
+    holder: Option<&Key>,
+    judge: &mut Judge<'_>,
+) {
     let bound = shape.bind(node);
     if !(shape.admit)(&bound, judge) {
         return;
@@ -17,9 +28,21 @@ pub(super) fn object(node: Node<'_>, shape: &'static Shape, judge: &mut Judge<'_
         if row.alias.is_some() || row.name.starts_with("target_") {
             keys::spelling(key, &key.text().unwrap_or_default(), row.name, judge);
         }
-        check(value, row.ty, row, shape, judge);
+        if !is_ignored(row, &bound, holder) {
+            check(value, row.ty, row, shape, judge);
+        }
     }
     (shape.rules)(&bound, judge);
+}
+
+/// Whether readers ignore this key here, so that no value of it can be wrong.
+fn is_ignored(row: &Key, object: &Bound<'_>, holder: Option<&Key>) -> bool {
+    match row.name {
+        "ha" | "va" => holder.is_some_and(|key| matches!(key.name, "waypoints" | "coordinate")),
+        "pb" => object.get("p").is_none(),
+        "condition" | "value" => object.get("trigger").and_then(Trigger::of) == Some(Trigger::User),
+        _ => false,
+    }
 }
 
 fn check(value: Node<'_>, ty: Type, row: &Key, shape: &Shape, judge: &mut Judge<'_>) {
@@ -43,7 +66,7 @@ fn check(value: Node<'_>, ty: Type, row: &Key, shape: &Shape, judge: &mut Judge<
     });
     match ty {
         _ if !fits => {}
-        Type::Object(inner) => object(value, inner, judge),
+        Type::Object(inner) => inner_object(value, inner, Some(row), judge),
         Type::Objects(inner) => {
             value.items().for_each(|item| check(item, Type::Object(inner), row, shape, judge));
         }

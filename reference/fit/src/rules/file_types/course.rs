@@ -1,11 +1,13 @@
 //! Course files.
 
-use super::activity_records::timer_change;
+use super::activity::timer_change;
 use super::table::{Ask, Need};
 use crate::documents::FILE_TYPES;
-use crate::known::{event, record};
+use crate::known::{event, lap, record};
 use crate::rules::Rule;
-use crate::wire::{Definition, Record};
+use crate::rules::sense::track::{Source, TotalDistance, Track};
+use crate::rules::view::quantity;
+use crate::wire::{Definition, Kept, Record};
 use fitconform_core::{Breach, Findings, Place, clauses};
 
 clauses! {
@@ -53,6 +55,10 @@ clauses! {
         text: "A timer start event comes before a course's records, and a timer stop event after them.",
         why: "Current devices expect the records between the two.",
         fix: "Write event timer with event_type start before the first record, and stop_disable_all after the last.";
+    DISTANCE_ADVANCES = "fit.course.distance-advances", FILE_TYPES["11.2"], Should Writer Inferred Warning,
+        text: "The records of a course do not all have the same distance.",
+        why: "Devices show the distance to go, and place the course points, by it.",
+        fix: "Give each record its distance from the start, as metres × 100.";
 }
 
 pub(super) static COURSE: &[Need] = &[
@@ -111,5 +117,69 @@ impl Rule for Timer {
                 )
             });
         }
+    }
+}
+
+/// The course's records, and the distance that its laps give for them.
+pub(super) struct Route {
+    track: Track,
+    first_record: Option<Kept>,
+    first_lap: Option<Kept>,
+    /// In stored centimetres. `None` once a lap has none.
+    lap_distance: Option<u64>,
+}
+
+impl Default for Route {
+    fn default() -> Self {
+        let track = Track::new(Source::Course);
+        Self { track, first_record: None, first_lap: None, lap_distance: Some(0) }
+    }
+}
+
+impl Rule for Route {
+    fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
+        if definition.num == record::NUM {
+            self.track.prepare(definition);
+        }
+        matches!(definition.num, record::NUM | lap::NUM)
+    }
+
+    fn record(&mut self, record: &Record<'_>, _: &mut Findings) {
+        if record.num() == record::NUM {
+            self.first_record.get_or_insert_with(|| record.keep());
+            return self.track.record(record);
+        }
+        self.first_lap.get_or_insert_with(|| record.keep());
+        let distances = self.lap_distance.zip(record.uint(lap::TOTAL_DISTANCE));
+        self.lap_distance = distances.map(|(sum, own)| sum.saturating_add(own));
+    }
+
+    fn conclude(&mut self, out: &mut Findings) {
+        self.track.conclude(out);
+        for fall in self.track.falls() {
+            self.track.report_fall(fall, out);
+        }
+    }
+
+    fn finish(&mut self, _: &Place, out: &mut Findings) {
+        let Some(first_record) = &self.first_record else { return };
+        let unmeasured = self.track.metres_without_distance();
+        out.check(&DISTANCE_ADVANCES, unmeasured.is_none(), || {
+            let path = quantity(unmeasured.unwrap_or_default().round(), "m");
+            let found = format!(
+                "record.distance is the same in every record, but the positions cover {path}"
+            );
+            Breach::new(
+                first_record.place(&[record::DISTANCE]),
+                found,
+                "the distance from the start",
+            )
+        });
+        let (Some(lap), Some(centimetres)) = (&self.first_lap, self.lap_distance) else { return };
+        let place = || lap.place(&[lap::TOTAL_DISTANCE]);
+        let metres = centimetres as f64 / 100.0;
+        let total =
+            TotalDistance { metres, name: "lap.total_distance", slack: 1.25, place: &place };
+        self.track.check_total(&total, out);
     }
 }

@@ -6,7 +6,7 @@ use crate::known::{
     INDEX_MASK, MESSAGE_INDEX, TIMESTAMP, blood_pressure, device_info, user_profile, weight_scale,
 };
 use crate::rules::Rule;
-use crate::wire::{Definition, Record};
+use crate::wire::{Definition, Kept, Record};
 use crate::{Profile, time};
 use fitconform_core::{Breach, Findings, Place, clauses};
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,6 +24,10 @@ clauses! {
         text: "A blood_pressure message has a heart rate.",
         why: "Readers expect the pulse with each measurement.",
         fix: "Set heart_rate.";
+    SYSTOLIC_HIGHER = "fit.blood-pressure.systolic-higher", FILE_TYPES["6.1.3"], Should Writer Inferred Warning,
+        text: "The systolic pressure is above the diastolic pressure.",
+        why: "It is the higher of the two by definition, so they are probably swapped.",
+        fix: "Put the upper figure in systolic_pressure.";
     WEIGHT_REQUIRED = "fit.weight.message-required", FILE_TYPES["7.1"], Must Writer Stated Error,
         text: "A weight file has a weight_scale message.",
         why: "It is what the file is for.",
@@ -41,6 +45,10 @@ clauses! {
         text: "In a file with user profiles, each measurement's user_profile_index is the message_index of one of them.",
         why: "Otherwise the measurement goes to nobody, or to the wrong person.",
         fix: "Use the profile's message_index, not its local_id. No index means 0.";
+    USER_INDEX = "fit.measurement.user-index", FILE_TYPES["6.1.2", "7.1.2"], Must Writer Stated Warning,
+        text: "A user profile that a measurement names has a message_index, unless it is the first.",
+        why: "Readers match the two by that field. Only some go by position when it is missing.",
+        fix: "Number the user_profile messages from 0.";
     USERS_FIRST = "fit.measurement.users-first", FILE_TYPES["6.2", "7.2"], Must Writer Stated Warning,
         text: "All user profiles come before the first measurement.",
         why: "Simple readers resolve the user as each measurement arrives.",
@@ -103,12 +111,14 @@ pub(super) struct Links {
     measurement: u16,
     user_field: u8,
     users: BTreeSet<u64>,
+    /// The positions of the users that have no index.
+    unnumbered: BTreeSet<u64>,
     /// The first use of each user index.
-    used: BTreeMap<u64, Place>,
+    used: BTreeMap<u64, Kept>,
     first_measurement: Option<u64>,
     times: BTreeSet<u32>,
     /// The `device_info` messages whose measurement has not come yet.
-    unlinked: BTreeMap<u32, Place>,
+    unlinked: BTreeMap<u32, Kept>,
     /// Whether some measurement has no time that we remember.
     times_incomplete: bool,
 }
@@ -133,7 +143,7 @@ impl Links {
     fn measurement(&mut self, record: &Record<'_>) {
         self.first_measurement.get_or_insert(record.offset);
         let user = record.uint(self.user_field).unwrap_or(0) & INDEX_MASK;
-        self.used.entry(user).or_insert_with(|| record.field_place(self.user_field));
+        self.used.entry(user).or_insert_with(|| record.keep());
         match record.timestamp.filter(|_| self.times.len() < LINKED_TIMES) {
             Some(time) => {
                 self.times.insert(time);
@@ -154,7 +164,8 @@ impl Links {
         let Some(time) = record.timestamp else { return };
         out.exercise(&DEVICE_LINK);
         if !self.times.contains(&time) && self.unlinked.len() < LINKED_TIMES {
-            self.unlinked.entry(time).or_insert_with(|| record.field_place(TIMESTAMP));
+            let earlier = self.unlinked.len();
+            self.unlinked.entry(time).or_insert_with(|| record.keep_after(earlier));
         }
     }
 }
@@ -183,21 +194,31 @@ impl Rule for Links {
         match record.num() {
             user_profile::NUM => {
                 let position = self.users.len() as u64;
-                self.users.insert(record.uint(MESSAGE_INDEX).unwrap_or(position) & INDEX_MASK);
+                let index = record.uint(MESSAGE_INDEX);
+                self.unnumbered.extend(index.is_none().then_some(position));
+                self.users.insert(index.unwrap_or(position) & INDEX_MASK);
             }
             device_info::NUM => self.device(record, out),
+            blood_pressure::NUM => {
+                check_pressures(record, out);
+                self.measurement(record);
+            }
             _ => self.measurement(record),
         }
     }
 
     fn finish(&mut self, _: &Place, out: &mut Findings) {
-        for (user, place) in self.used.iter().filter(|_| !self.users.is_empty()) {
+        for (user, measurement) in self.used.iter().filter(|_| !self.users.is_empty()) {
             out.check(&USER_EXISTS, self.users.contains(user), || {
                 let message = format!("a measurement belongs to user {user}, but no user_profile has that message_index");
-                Breach::new(place.clone(), message, "the message_index of a user_profile")
+                Breach::new(measurement.place(&[self.user_field]), message, "the message_index of a user_profile")
+            });
+            out.check(&USER_INDEX, *user == 0 || !self.unnumbered.contains(user), || {
+                let message = format!("a measurement belongs to user {user}, but that user_profile has no message_index");
+                Breach::new(measurement.place(&[self.user_field]), message, "a message_index in each user_profile")
             });
         }
-        for (&seconds, place) in
+        for (&seconds, device) in
             self.unlinked.iter().filter(|_| !self.times_incomplete && !self.times.is_empty())
         {
             out.breach(&DEVICE_LINK, || {
@@ -205,8 +226,19 @@ impl Rule for Links {
                     "device_info is at {}, when there is no measurement",
                     time::show(seconds)
                 );
-                Breach::new(place.clone(), message, "the timestamp of a measurement")
+                Breach::new(device.place(&[TIMESTAMP]), message, "the timestamp of a measurement")
             });
         }
     }
+}
+
+fn check_pressures(record: &Record<'_>, out: &mut Findings) {
+    let fields = [blood_pressure::SYSTOLIC_PRESSURE, blood_pressure::DIASTOLIC_PRESSURE];
+    let [Some(systolic), Some(diastolic)] = fields.map(|num| record.uint(num)) else { return };
+    out.check(&SYSTOLIC_HIGHER, systolic > diastolic, || {
+        let found = format!(
+            "the systolic pressure of {systolic} mmHg is not above the diastolic {diastolic} mmHg"
+        );
+        Breach::new(record.fields_place(&fields), found, "the higher figure in systolic_pressure")
+    });
 }

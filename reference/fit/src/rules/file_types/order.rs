@@ -29,8 +29,6 @@ clauses! {
         fix: "Give the records rising timestamps, made up from a speed if need be.";
 }
 
-const ACTIVITY: u64 = 4;
-
 pub(crate) struct Order {
     file_type: u64,
     /// The latest timestamp, and the message that had it.
@@ -46,7 +44,7 @@ pub(crate) struct Order {
 impl Order {
     pub(crate) fn new(file_type: u64) -> Self {
         let series: &[(u16, &Clause)] = match file_type {
-            ACTIVITY => &[(known::record::NUM, &RECORDS), (known::event::NUM, &EVENTS)],
+            super::ACTIVITY => &[(known::record::NUM, &RECORDS), (known::event::NUM, &EVENTS)],
             super::COURSE => &[(known::record::NUM, &COURSE_RECORDS)],
             _ => &[
                 (known::weight_scale::NUM, &MEASUREMENTS),

@@ -17,9 +17,13 @@ clauses! {
         why: "No activity could count towards it.",
         fix: "Check whether start_date and end_date are swapped.";
     TOTALS_FIELDS = "fit.totals.fields", FILE_TYPES["13.1"], Must Writer Stated Warning,
-        text: "A totals message has a timestamp and a sport.",
-        why: "They say what was added up, and until when.",
-        fix: "Set both; sport generic is 0.";
+        text: "A totals message has a sport.",
+        why: "It says what was added up.",
+        fix: "Set it; sport generic is 0.";
+    TOTALS_TIMESTAMP = "fit.totals.timestamp", FILE_TYPES["13.1"], Must Writer Stated Note,
+        text: "A totals message has a timestamp.",
+        why: "It says until when the totals count. Devices leave it out.",
+        fix: "Set it to the time of the last activity that was added.";
     SCHEDULE_FIELDS = "fit.schedule.fields", FILE_TYPES["14.1"], Must Writer Stated Error,
         text: "A schedule message has a type and a scheduled_time.",
         why: "Without them nothing is scheduled.",
@@ -37,8 +41,10 @@ clauses! {
 pub(super) static GOALS: &[Need] =
     &[Need(&GOAL_FIELDS, &["goal"], Ask::Fields(&["type", "target_value"]))];
 
-pub(super) static TOTALS: &[Need] =
-    &[Need(&TOTALS_FIELDS, &["totals"], Ask::Fields(&["timestamp", "sport"]))];
+pub(super) static TOTALS: &[Need] = &[
+    Need(&TOTALS_FIELDS, &["totals"], Ask::Fields(&["sport"])),
+    Need(&TOTALS_TIMESTAMP, &["totals"], Ask::Fields(&["timestamp"])),
+];
 
 pub(super) static SCHEDULE: &[Need] = &[
     Need(&SCHEDULE_FIELDS, &["schedule"], Ask::Fields(&["type", "scheduled_time"])),

@@ -7,6 +7,7 @@ use crate::known::{
     segment_point,
 };
 use crate::rules::Rule;
+use crate::rules::sense::track::{Source, Track};
 use crate::wire::{Definition, Record};
 use fitconform_core::text::count;
 use fitconform_core::{Breach, Findings, Place, clauses};
@@ -221,6 +222,36 @@ impl Rule for Leaders {
                 );
                 Breach::new(place, message, format!("at most {}", count(self.entries, "time")))
             });
+        }
+    }
+}
+
+/// A segment's points, as a track.
+pub(super) struct Route(Track);
+
+impl Default for Route {
+    fn default() -> Self {
+        Self(Track::new(Source::Segment))
+    }
+}
+
+impl Rule for Route {
+    fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
+        let is_point = definition.num == segment_point::NUM;
+        if is_point {
+            self.0.prepare(definition);
+        }
+        is_point
+    }
+
+    fn record(&mut self, record: &Record<'_>, _: &mut Findings) {
+        self.0.record(record);
+    }
+
+    fn conclude(&mut self, out: &mut Findings) {
+        self.0.conclude(out);
+        for fall in self.0.falls() {
+            self.0.report_fall(fall, out);
         }
     }
 }

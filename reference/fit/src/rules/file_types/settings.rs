@@ -5,7 +5,7 @@ use crate::Profile;
 use crate::documents::FILE_TYPES;
 use crate::known::{cadence_zone, hr_zone, mesg_capabilities, met_zone, power_zone, speed_zone};
 use crate::rules::Rule;
-use crate::wire::{Definition, Record};
+use crate::wire::{Definition, Kept, Record};
 use fitconform_core::{Breach, Findings, clauses};
 
 clauses! {
@@ -39,8 +39,8 @@ clauses! {
         why: "Nothing says which zones would belong to which sport.",
         fix: "Write a file for each sport.";
     ZONE_LIMIT = "fit.sport.zone-limit", FILE_TYPES["5.1.4", "5.1.5", "5.1.7", "5.1.8"], Should Writer Stated Warning,
-        text: "A heart rate, power, speed or cadence zone has its upper limit.",
-        why: "The limit is all that defines the zone.",
+        text: "A heart rate, power, speed or cadence zone has its upper limit, unless no zone of its kind has one.",
+        why: "The limit is all that defines the zone. Watches write a whole kind without limits when it is not set up.",
         fix: "Set high_bpm or high_value.";
     ZONE_ORDER = "fit.sport.zone-order", FILE_TYPES["5.1.4", "5.1.5", "5.1.6", "5.1.7", "5.1.8"], Should Writer Inferred Warning,
         text: "The upper limits of the zones of one kind do not fall.",
@@ -60,8 +60,6 @@ pub(super) static SETTINGS: &[Need] = &[
 pub(super) static SPORT: &[Need] = &[
     Need(&SINGLE_TARGET, &["zones_target"], Ask::AtMostOne),
     Need(&SINGLE_SPORT, &["sport"], Ask::AtMostOne),
-    Need(&ZONE_LIMIT, &["hr_zone"], Ask::Fields(&["high_bpm"])),
-    Need(&ZONE_LIMIT, &["power_zone", "speed_zone", "cadence_zone"], Ask::Fields(&["high_value"])),
 ];
 
 /// The counts in a device's capabilities.
@@ -80,36 +78,64 @@ impl Rule for Counts {
     }
 }
 
-const ZONES: [(u16, u8); 5] = [
-    (hr_zone::NUM, hr_zone::HIGH_BPM),
-    (power_zone::NUM, power_zone::HIGH_VALUE),
-    (met_zone::NUM, met_zone::HIGH_BPM),
-    (speed_zone::NUM, speed_zone::HIGH_VALUE),
-    (cadence_zone::NUM, cadence_zone::HIGH_VALUE),
+/// A kind of zone, and the field that has its upper limit.
+struct ZoneKind {
+    message: u16,
+    limit: u8,
+}
+
+const ZONES: [ZoneKind; 5] = [
+    ZoneKind { message: hr_zone::NUM, limit: hr_zone::HIGH_BPM },
+    ZoneKind { message: power_zone::NUM, limit: power_zone::HIGH_VALUE },
+    ZoneKind { message: met_zone::NUM, limit: met_zone::HIGH_BPM },
+    ZoneKind { message: speed_zone::NUM, limit: speed_zone::HIGH_VALUE },
+    ZoneKind { message: cadence_zone::NUM, limit: cadence_zone::HIGH_VALUE },
 ];
 
-/// The last limit of each kind of zone.
+/// What was seen of each kind of zone.
 #[derive(Default)]
-pub(super) struct Zones([Option<u64>; ZONES.len()]);
+pub(super) struct Zones([Seen; ZONES.len()]);
+
+#[derive(Default)]
+struct Seen {
+    last_limit: Option<u64>,
+    first_without_limit: Option<Kept>,
+}
 
 impl Rule for Zones {
     fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
-        ZONES.iter().any(|zone| zone.0 == definition.num)
+        ZONES.iter().any(|kind| kind.message == definition.num)
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        for ((num, field), last) in
-            ZONES.into_iter().zip(&mut self.0).filter(|(zone, _)| zone.0 == record.num())
-        {
-            let Some(limit) = record.uint(field) else { continue };
-            let Some(previous) = last.replace(limit) else { continue };
-            out.check_each(&ZONE_ORDER, num.into(), limit >= previous, || {
-                let name = Profile::builtin().field_label(num, field);
-                Breach::new(
-                    record.field_place(field),
-                    format!("{name} falls from {previous} to {limit}"),
-                    format!("{previous} or more"),
-                )
+        let mut kinds = ZONES.iter().zip(&mut self.0);
+        let Some((kind, seen)) = kinds.find(|(kind, _)| kind.message == record.num()) else {
+            return;
+        };
+        let Some(limit) = record.uint(kind.limit) else {
+            seen.first_without_limit.get_or_insert_with(|| record.keep());
+            return;
+        };
+        let Some(previous) = seen.last_limit.replace(limit) else { return };
+        out.check_each(&ZONE_ORDER, kind.message.into(), limit >= previous, || {
+            let name = Profile::builtin().field_label(kind.message, kind.limit);
+            let found = format!("{name} falls from {previous} to {limit}");
+            Breach::new(record.field_place(kind.limit), found, format!("{previous} or more"))
+        });
+    }
+
+    fn conclude(&mut self, out: &mut Findings) {
+        // The text gives a metabolic zone's limit as optional.
+        let is_judged = |kind: &ZoneKind, seen: &Seen| {
+            kind.message != met_zone::NUM && seen.last_limit.is_some()
+        };
+        for (kind, seen) in ZONES.iter().zip(&self.0).filter(|(kind, seen)| is_judged(kind, seen)) {
+            out.exercise(&ZONE_LIMIT);
+            let Some(zone) = &seen.first_without_limit else { continue };
+            zone.with_record(|zone| {
+                out.check_each(&ZONE_LIMIT, kind.message.into(), false, || {
+                    missing(zone, &[kind.limit])
+                });
             });
         }
     }

@@ -10,7 +10,7 @@ use crate::profile::MessageInfo;
 type Names = &'static [&'static str];
 
 /// A clause, the messages that it is about, and what it asks of them.
-pub(super) struct Need(pub(super) &'static Clause, pub(super) Names, pub(super) Ask);
+pub(crate) struct Need(pub(super) &'static Clause, pub(super) Names, pub(super) Ask);
 
 #[derive(Clone, Copy)]
 pub(super) enum Ask {
@@ -57,17 +57,23 @@ pub(crate) fn missing(record: &Record<'_>, fields: &[u8]) -> Breach {
     let profile = Profile::builtin();
     let name = profile.field_label(record.num(), fields[0]);
     match record.definition.field(fields[0]) {
-        Some(field) => Breach::new(
-            record.value_place(field),
+        Some(_) => Breach::new(
+            record.field_place(fields[0]),
             format!("{name} has the invalid value, which means no data"),
             "a valid value",
         ),
         None => Breach::new(
-            record.place(),
+            record.field_place(fields[0]),
             format!("{name} is missing"),
             format!("field {} in this message", fields[0]),
         ),
     }
+}
+
+/// The breach of a file that ends at `end` with no `message`.
+pub(super) fn absent(file_type: &str, message: &str, end: &Place) -> Breach {
+    let found = format!("the {file_type} file has no {message} message");
+    Breach::new(end.clone(), found, format!("at least one {message} before the file ends"))
 }
 
 /// A file type's needs, with their names looked up once for all files.
@@ -173,14 +179,7 @@ impl Rule for Table {
             needs.filter(|((need, _), _)| matches!(need.2, Ask::Present))
         {
             out.check_each(clause, subject.into(), *count > 0, || {
-                let messages = messages.join(" or ");
-                let message =
-                    format!("the {} file has no {messages} message", self.resolved.file_type);
-                Breach::new(
-                    end.clone(),
-                    message,
-                    format!("at least one {messages} before the file ends"),
-                )
+                absent(self.resolved.file_type, &messages.join(" or "), end)
             });
         }
     }

@@ -1,29 +1,31 @@
-//! The durations and targets of workout steps.
+//! The primary and secondary targets of workout steps.
 
-use super::table::missing;
 use super::workout::is_repeat;
+use super::workout_durations::TIME;
 use crate::documents::FILE_TYPES;
-use crate::known::workout_step::{
-    self, CUSTOM_TARGET_VALUE_HIGH as HIGH, CUSTOM_TARGET_VALUE_LOW as LOW, DURATION_TYPE,
-    DURATION_VALUE, TARGET_TYPE, TARGET_VALUE,
-};
+use crate::known::{sport, workout, workout_step as step};
 use crate::rules::Rule;
+use crate::rules::view::quantity;
 use crate::wire::{Definition, Record};
 use fitconform_core::{Breach, Clause, Findings, clauses};
 
 clauses! {
-    HAS_DURATION = "fit.workout.duration-value", FILE_TYPES["8.1.3"], Should Writer Inferred Warning,
-        text: "A step that ends on a time, distance, heart rate, calories or power has a duration_value.",
-        why: "Without it the step ends at once or never.",
-        fix: "Set duration_value (milliseconds for time, centimetres for distance), or make the duration open.";
     ZONE_OR_CUSTOM = "fit.workout.zone-or-custom", FILE_TYPES["8.1.3", "8.2"], Must Writer Stated Warning,
         text: "A step targets a zone or a custom range, and the fields of the other are zero.",
         why: "A target_value other than 0 selects a zone, and the range is ignored.",
         fix: "For a range set target_value to 0; for a zone set both custom values to 0.";
+    ZONE_NUMBER = "fit.workout.zone-number", FILE_TYPES["8.1.3"], Should Writer Inferred Warning,
+        text: "A step's target_value is the number of a zone, from 1 to 10.",
+        why: "It never holds watts, beats or a speed. No device has such a zone, so the step has no target.",
+        fix: "Set target_value to 0, and put the range in custom_target_value_low and custom_target_value_high.";
     CUSTOM_RANGE = "fit.workout.custom-range", FILE_TYPES["8.1.3"], Should Writer Inferred Warning,
         text: "A speed, heart rate, cadence or power target that is not a zone has a range from low to high.",
         why: "Zones count from 1, so zone 0 with no range, or a range upside down, can never be met.",
         fix: "Set both custom values, the lower first (for a pace, the slower speed), or make the target open.";
+    TARGET_SCALE = "fit.workout.target-scale", FILE_TYPES["8.1.3"], Should Writer Inferred Warning,
+        text: "A range of speed or cadence is one that a person can hold in the workout's sport.",
+        why: "Otherwise it is a pace, km/h, or a speed without its scale, and the alert never stops.",
+        fix: "Store a speed as metres a second × 1000, and a cadence as it is.";
     HEART_RATE_OFFSET = "fit.workout.heart-rate-offset", FILE_TYPES["8.1.3"], Must Writer Stated Warning,
         text: "A heart rate up to 100 is a percentage of the maximum; beats per minute have 100 added.",
         why: "Without the offset, 130 bpm is read as 30 bpm. Only values that cannot be meant are reported.",
@@ -34,126 +36,313 @@ clauses! {
         fix: "Store watts + 1000, at both ends of a range.";
 }
 
-// Values of wkt_step_duration.
-const TIME: u64 = 0;
-const DURATIONS_WITH_VALUE: [u64; 7] = [TIME, 1, 2, 3, 4, 14, 15];
-const UNTIL_HEART_RATE: [u64; 2] = [2, 3];
-const REPEAT_UNTIL_HEART_RATE: [u64; 2] = [10, 11];
-
-// Values of wkt_step_target.
-const SPEED: u64 = 0;
-const HEART_RATE: u64 = 1;
-const CADENCE: u64 = 3;
-const POWER: u64 = 4;
-
+const HIGHEST_ZONE: u64 = 10;
+const HIGHEST_CADENCE: u64 = 300;
 const BPM_OFFSET: u64 = 100;
+const HIGHEST_BPM: u64 = 230;
 const WATTS_OFFSET: u64 = 1000;
-/// No workout asks for a pulse below this.
-const LOWEST_BPM: u64 = 40;
-/// Nobody holds this percentage of threshold power for this many milliseconds.
-const IMPOSSIBLE_EFFORT: (u64, u64) = (200, 300_000);
 
-pub(super) struct Targets;
+/// An effort that nobody holds for so long.
+struct Effort {
+    seconds: u64,
+    percent_of_threshold: u64,
+    watts: u64,
+}
 
-impl Rule for Targets {
-    fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
-        definition.num == workout_step::NUM
-    }
+const IMPOSSIBLE: [Effort; 3] = [
+    Effort { seconds: 60, percent_of_threshold: 300, watts: 1300 },
+    Effort { seconds: 300, percent_of_threshold: 170, watts: 800 },
+    Effort { seconds: 1200, percent_of_threshold: 135, watts: 650 },
+];
 
-    fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        let Some(duration) = record.uint(DURATION_TYPE) else { return };
-        if DURATIONS_WITH_VALUE.contains(&duration) {
-            out.check(&HAS_DURATION, record.has(DURATION_VALUE), || {
-                missing(record, &[DURATION_VALUE])
-            });
-        }
-        if UNTIL_HEART_RATE.contains(&duration) {
-            heart_rate(record, DURATION_VALUE, out);
-        } else if REPEAT_UNTIL_HEART_RATE.contains(&duration) {
-            heart_rate(record, TARGET_VALUE, out);
-        }
-        if let Some(target @ (SPEED | HEART_RATE | CADENCE | POWER)) =
-            record.uint(TARGET_TYPE).filter(|_| !is_repeat(duration))
-        {
-            zone_or_range(record, target, out);
+/// The fields of one of a step's two targets.
+struct Fields {
+    name: &'static str,
+    kind: u8,
+    zone: u8,
+    low: u8,
+    high: u8,
+}
+
+static PRIMARY: Fields = Fields {
+    name: "target",
+    kind: step::TARGET_TYPE,
+    zone: step::TARGET_VALUE,
+    low: step::CUSTOM_TARGET_VALUE_LOW,
+    high: step::CUSTOM_TARGET_VALUE_HIGH,
+};
+
+static SECONDARY: Fields = Fields {
+    name: "secondary target",
+    kind: step::SECONDARY_TARGET_TYPE,
+    zone: step::SECONDARY_TARGET_VALUE,
+    low: step::SECONDARY_CUSTOM_TARGET_VALUE_LOW,
+    high: step::SECONDARY_CUSTOM_TARGET_VALUE_HIGH,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Quantity {
+    Speed,
+    HeartRate,
+    Cadence,
+    Power,
+}
+
+impl Quantity {
+    /// From a value of `wkt_step_target`. An average over some seconds or a lap is stored alike.
+    fn of(target_type: u64) -> Option<Self> {
+        match target_type {
+            0 | 12 => Some(Self::Speed),
+            1 | 13 => Some(Self::HeartRate),
+            3 => Some(Self::Cadence),
+            4 | 7..=10 => Some(Self::Power),
+            _ => None,
         }
     }
 }
 
-fn zone_or_range(record: &Record<'_>, target: u64, out: &mut Findings) {
-    let [zone, low, high] = [TARGET_VALUE, LOW, HIGH].map(|num| record.uint(num).unwrap_or(0));
-    out.check(&ZONE_OR_CUSTOM, zone == 0 || (low, high) == (0, 0), || {
-        let message =
-            format!("a step targets both zone {zone} and the custom range {low} to {high}");
-        Breach::new(record.field_place(TARGET_VALUE), message, "0 here, or 0 in both custom values")
-    });
-    if zone != 0 {
-        return;
+/// One target of one step. A field with no data counts as zero.
+struct Target<'a> {
+    record: &'a Record<'a>,
+    fields: &'static Fields,
+    zone: u64,
+    low: u64,
+    high: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Targets {
+    sport: Option<u64>,
+}
+
+impl Rule for Targets {
+    fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
+        matches!(definition.num, workout::NUM | step::NUM)
     }
-    out.check(&CUSTOM_RANGE, high > 0 && low <= high, || {
-        let message = match (low, high) {
-            (0, 0) => "a step has a target type, but neither a zone nor a custom range".to_owned(),
-            _ => format!("a step's custom range runs from {low} down to {high}"),
-        };
-        Breach::new(record.field_place(HIGH), message, "a high value that is at least the low one")
-    });
-    if target == HEART_RATE && same_kind(record, &HEART_RATE_OFFSET, (low, high), BPM_OFFSET, out) {
-        heart_rate(record, if low > BPM_OFFSET { LOW } else { HIGH }, out);
-    } else if target == POWER && same_kind(record, &POWER_OFFSET, (low, high), WATTS_OFFSET, out) {
-        let lasts = record
-            .uint(DURATION_VALUE)
-            .filter(|_| record.uint(DURATION_TYPE) == Some(TIME))
-            .unwrap_or(0);
-        let impossible =
-            (IMPOSSIBLE_EFFORT.0..WATTS_OFFSET).contains(&low) && lasts >= IMPOSSIBLE_EFFORT.1;
-        out.check(&POWER_OFFSET, !impossible, || {
-            let message =
-                format!("a step asks for {low}% of threshold power for {} s", lasts / 1000);
-            Breach::new(
-                record.field_place(LOW),
-                message,
-                format!("{} for {low} W", low + WATTS_OFFSET),
+
+    fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
+        if record.num() == workout::NUM {
+            self.sport = record.uint(workout::SPORT);
+            return;
+        }
+        // A repeat uses the target's fields for its own ends.
+        if record.uint(step::DURATION_TYPE).is_none_or(is_repeat) {
+            return;
+        }
+        for fields in [&PRIMARY, &SECONDARY] {
+            let Some(quantity) = record.uint(fields.kind).and_then(Quantity::of) else { continue };
+            let value = |num| record.uint(num).unwrap_or(0);
+            let target = Target {
+                record,
+                fields,
+                zone: value(fields.zone),
+                low: value(fields.low),
+                high: value(fields.high),
+            };
+            // Writers that know nothing of a second target leave zeros, and zero means speed.
+            let is_zeroed =
+                quantity == Quantity::Speed && target.zone | target.low | target.high == 0;
+            if !(is_zeroed && std::ptr::eq(fields, &SECONDARY)) {
+                target.check(quantity, self.sport, out);
+            }
+        }
+    }
+}
+
+impl Target<'_> {
+    fn breach(&self, marked: &[u8], problem: String, expected: impl Into<String>) -> Breach {
+        let found = format!("a step's {} {problem}", self.fields.name);
+        Breach::new(self.record.fields_place(marked), found, expected)
+    }
+
+    fn range_breach(&self, problem: String, expected: impl Into<String>) -> Breach {
+        self.breach(&[self.fields.low, self.fields.high], problem, expected)
+    }
+
+    fn check(&self, quantity: Quantity, sport: Option<u64>, out: &mut Findings) {
+        let Self { zone, low, high, .. } = *self;
+        let is_both = zone != 0 && (low, high) != (0, 0);
+        out.check(&ZONE_OR_CUSTOM, !is_both, || {
+            let problem = format!("is both zone {zone} and the custom range {low} to {high}");
+            self.breach(
+                &[self.fields.zone, self.fields.low, self.fields.high],
+                problem,
+                "0 for the zone, or 0 in both custom values",
             )
+        });
+        if is_both {
+            return;
+        }
+        if zone != 0 {
+            return out.check(&ZONE_NUMBER, zone <= HIGHEST_ZONE, || {
+                let problem = format!(
+                    "is zone {zone}, which no device has: it looks like a value in the zone field"
+                );
+                self.breach(
+                    &[self.fields.zone],
+                    problem,
+                    "0 here, and the range in the two custom values",
+                )
+            });
+        }
+        let is_range = high > 0 && low <= high;
+        out.check(&CUSTOM_RANGE, is_range, || {
+            let problem = match (low, high) {
+                (0, 0) => "has a type, but neither a zone nor a custom range".to_owned(),
+                _ => format!("has a custom range that runs backwards, from {low} down to {high}"),
+            };
+            self.breach(
+                &[self.fields.high, self.fields.low],
+                problem,
+                "a high value that is at least the low one",
+            )
+        });
+        if !is_range {
+            return;
+        }
+        match quantity {
+            Quantity::Speed => self.check_speed(sport, out),
+            Quantity::HeartRate => self.check_heart_rate(out),
+            Quantity::Power => self.check_power(out),
+            Quantity::Cadence => out.check(&TARGET_SCALE, low <= HIGHEST_CADENCE, || {
+                self.range_breach(
+                    format!("is a cadence of {low} to {high} rpm"),
+                    "the cadence with no scale or offset",
+                )
+            }),
+        }
+    }
+
+    fn check_speed(&self, sport: Option<u64>, out: &mut Findings) {
+        let sensible = match sport {
+            Some(sport::RUNNING) => 0.7..=9.0,
+            Some(sport::CYCLING) => 1.0..=22.0,
+            Some(sport::SWIMMING) => 0.2..=3.0,
+            _ => 0.2..=60.0,
+        };
+        let [low, high] = [self.low, self.high].map(|stored| stored as f64 / 1000.0);
+        // Either end may be left wide open, so only a range that is wholly outside is wrong.
+        let is_too_slow = high < *sensible.start();
+        out.check(&TARGET_SCALE, !is_too_slow && low <= *sensible.end(), || {
+            let cause = if is_too_slow {
+                "a pace, or stored without its scale of 1000"
+            } else {
+                "km/h, or scaled twice"
+            };
+            let problem =
+                format!("is a speed of {low} to {}: it may be {cause}", quantity(high, "m/s"));
+            self.range_breach(problem, "metres a second × 1000")
+        });
+    }
+
+    /// Whether both ends are relative or both absolute. Zero and the offset itself can be either.
+    fn check_same_kind(
+        &self,
+        clause: &'static Clause,
+        offset: u64,
+        units: &str,
+        out: &mut Findings,
+    ) -> bool {
+        let Self { low, high, .. } = *self;
+        let is_mixed = (1..offset).contains(&low) && high > offset;
+        out.check(clause, !is_mixed, || {
+            let problem = format!(
+                "runs from {low}, a percentage, to {high}, which means {} {units}",
+                high - offset
+            );
+            self.range_breach(
+                problem,
+                format!("both ends up to {offset}, or both with {offset} added"),
+            )
+        });
+        !is_mixed
+    }
+
+    fn check_heart_rate(&self, out: &mut Findings) {
+        if !self.check_same_kind(&HEART_RATE_OFFSET, BPM_OFFSET, "bpm", out) {
+            return;
+        }
+        let Self { low, high, .. } = *self;
+        if low <= BPM_OFFSET + 1 {
+            // The range is open at the bottom, or is in percent.
+            return check_heart_rate(self.record, self.fields.high, Comparison::RiseTo, out);
+        }
+        let (low_bpm, high_bpm) = (low - BPM_OFFSET, high - BPM_OFFSET);
+        let is_too_low = high_bpm < Comparison::RiseTo.lowest_bpm() || low_bpm < 40;
+        out.check(&HEART_RATE_OFFSET, !is_too_low && low_bpm <= HIGHEST_BPM, || {
+            let cause = if is_too_low {
+                "the offset of 100 seems to be missing"
+            } else {
+                "the offset seems to be added twice"
+            };
+            let problem = format!("is a heart rate of {low_bpm} to {high_bpm} bpm: {cause}");
+            self.range_breach(problem, "beats a minute + 100")
+        });
+    }
+
+    fn check_power(&self, out: &mut Findings) {
+        if !self.check_same_kind(&POWER_OFFSET, WATTS_OFFSET, "W", out) {
+            return;
+        }
+        let is_timed = self.record.uint(step::DURATION_TYPE) == Some(TIME);
+        let Some(stored) = self.record.uint(step::DURATION_VALUE).filter(|_| is_timed) else {
+            return;
+        };
+        let (low, seconds) = (self.low, stored / 1000);
+        let Some(most) = IMPOSSIBLE.iter().rfind(|effort| seconds >= effort.seconds) else {
+            return;
+        };
+        let is_percent = low < WATTS_OFFSET;
+        let is_possible = if is_percent {
+            low < most.percent_of_threshold
+        } else {
+            low < WATTS_OFFSET + most.watts
+        };
+        out.check(&POWER_OFFSET, is_possible, || {
+            let problem = if is_percent {
+                format!("is {low}% of threshold power for {seconds} s: it looks like watts without their offset of 1000")
+            } else {
+                format!("is a power of {} W for {seconds} s: the offset may be added twice", low - WATTS_OFFSET)
+            };
+            self.range_breach(problem, "watts + 1000")
         });
     }
 }
 
-/// Whether both ends of a range are relative or both absolute. Zero and the offset itself can be either.
-fn same_kind(
-    record: &Record<'_>,
-    clause: &'static Clause,
-    (low, high): (u64, u64),
-    offset: u64,
-    out: &mut Findings,
-) -> bool {
-    let mixed = (1..offset).contains(&low) && high > offset;
-    out.check(clause, !mixed, || {
-        let message =
-            format!("a custom range runs from {low}, a percentage, to {high}, an absolute value");
-        Breach::new(
-            record.field_place(LOW),
-            message,
-            format!("both ends up to {offset}, or both above"),
-        )
-    });
-    !mixed
+/// Which way the pulse has to go to reach a value.
+#[derive(Clone, Copy)]
+pub(super) enum Comparison {
+    FallTo,
+    RiseTo,
 }
 
-fn heart_rate(record: &Record<'_>, field: u8, out: &mut Findings) {
+impl Comparison {
+    /// No workout asks for less.
+    fn lowest_bpm(self) -> u64 {
+        match self {
+            Self::FallTo => 60,
+            Self::RiseTo => 90,
+        }
+    }
+}
+
+pub(super) fn check_heart_rate(
+    record: &Record<'_>,
+    field: u8,
+    comparison: Comparison,
+    out: &mut Findings,
+) {
     let Some(value) = record.uint(field) else { return };
-    out.check(
-        &HEART_RATE_OFFSET,
-        !(BPM_OFFSET + 1..BPM_OFFSET + LOWEST_BPM).contains(&value),
-        || {
-            let message = format!(
-                "a step has the heart rate value {value}, which means {} bpm",
-                value - BPM_OFFSET
-            );
-            Breach::new(
-                record.field_place(field),
-                message,
-                format!("{} for {value} bpm", value + BPM_OFFSET),
-            )
-        },
-    );
+    let is_too_low = (BPM_OFFSET + 1..BPM_OFFSET + comparison.lowest_bpm()).contains(&value);
+    out.check(&HEART_RATE_OFFSET, !is_too_low, || {
+        let found = format!(
+            "a step has the heart rate value {value}, which means {} bpm",
+            value - BPM_OFFSET
+        );
+        Breach::new(
+            record.field_place(field),
+            found,
+            format!("{} for {value} bpm", value + BPM_OFFSET),
+        )
+    });
 }

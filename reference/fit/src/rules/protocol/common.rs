@@ -2,9 +2,9 @@
 
 use crate::Profile;
 use crate::documents::PROTOCOL;
-use crate::known::{INDEX_MASK, MESSAGE_INDEX, PART_INDEX, workout_step};
+use crate::known::{FIRST_PRIVATE_MESSAGE, INDEX_MASK, MESSAGE_INDEX, PART_INDEX, workout_step};
 use crate::rules::{Rule, file_types};
-use crate::wire::{Definition, Record};
+use crate::wire::{Definition, LOCAL_TYPES, Record};
 use fitconform_core::{Breach, Findings, clauses};
 use std::collections::BTreeMap;
 
@@ -24,12 +24,16 @@ pub(crate) struct Numbering<'p> {
     profile: &'p Profile,
     /// A workout's steps have a graver clause of their own.
     is_workout: bool,
+    /// By message and field.
     next: BTreeMap<(u16, u8), u64>,
+    /// For each local type, the field that is its `message_index`.
+    index_fields: [Option<u8>; LOCAL_TYPES],
 }
 
 impl<'p> Numbering<'p> {
     pub(crate) fn new(profile: &'p Profile, file_type: u64) -> Self {
-        Self { profile, is_workout: file_type == file_types::WORKOUT, next: BTreeMap::new() }
+        let is_workout = file_type == file_types::WORKOUT;
+        Self { profile, is_workout, next: BTreeMap::new(), index_fields: [None; LOCAL_TYPES] }
     }
 
     /// What the counter should have been, given that it is `value`.
@@ -40,9 +44,18 @@ impl<'p> Numbering<'p> {
 
 impl Rule for Numbering<'_> {
     fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
-        !(self.is_workout && definition.num == workout_step::NUM)
-            && definition.field(MESSAGE_INDEX).or(definition.field(PART_INDEX)).is_some()
-            && self.profile.message(definition.num).is_some()
+        if self.is_workout && definition.num == workout_step::NUM {
+            return false;
+        }
+        // The common fields hold in the manufacturers' range too. Where the profile gives a message
+        // no index, or does not publish the message, the numbering is its maker's business.
+        let index_field = match self.profile.message(definition.num) {
+            Some(message) => message.index_field(),
+            None if definition.num >= FIRST_PRIVATE_MESSAGE => Some(MESSAGE_INDEX),
+            None => return false,
+        };
+        self.index_fields[definition.header().local()] = index_field;
+        index_field.into_iter().chain([PART_INDEX]).any(|num| definition.field(num).is_some())
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
@@ -54,12 +67,12 @@ impl Rule for Numbering<'_> {
             );
             Breach::new(record.field_place(field), message, expected.to_string())
         };
-        // Where the profile gives a message no index, the numbering is its maker's business.
-        let index = profile.field(record.num(), MESSAGE_INDEX).and(record.uint(MESSAGE_INDEX));
-        if let Some(index) = index.map(|index| index & INDEX_MASK) {
-            let due = self.advance(record, MESSAGE_INDEX, index) & INDEX_MASK;
+        if let Some(field) = self.index_fields[record.header().local()]
+            && let Some(index) = record.uint(field).map(|index| index & INDEX_MASK)
+        {
+            let due = self.advance(record, field, index) & INDEX_MASK;
             out.check_each(&INDEX, record.num().into(), index == due, || {
-                breach(MESSAGE_INDEX, "message_index", index, due)
+                breach(field, "message_index", index, due)
             });
         }
         if let Some(part) = record.uint(PART_INDEX) {

@@ -2,7 +2,10 @@
 
 use super::record_header;
 use crate::documents::PROTOCOL;
-use crate::known::{TIMESTAMP, file_id};
+use crate::known::{
+    FIRST_PRIVATE_MESSAGE, MESSAGE_INDEX, PART_INDEX, TIMESTAMP, accelerometer_data, file_id,
+    gyroscope_data, magnetometer_data,
+};
 use crate::profile::{FieldInfo, Meaning};
 use crate::rules::Rule;
 use crate::wire::{Definition, FieldDef, Header, LOCAL_TYPES, Record};
@@ -34,9 +37,18 @@ clauses! {
         text: "A file from a newer profile may use enum values that older readers do not know.",
         why: "We cannot tell whether such a value is right.",
         fix: "Check against the newer spreadsheet with --profile FILE.xlsx.";
+    SAMPLES = "fit.sensor.samples", PROTOCOL["6.3"], Must Writer Stated Note,
+        text: "A gyroscope, accelerometer or magnetometer message has at most 30 samples.",
+        why: "Readers with arrays of a fixed size drop the rest.",
+        fix: "Start a new message after 30 samples.";
 }
 
 const GARMIN: u64 = 1;
+const MOST_SAMPLES: usize = 30;
+const SENSORS: [u16; 3] = [gyroscope_data::NUM, accelerometer_data::NUM, magnetometer_data::NUM];
+/// The raw X, Y and Z, which have the same numbers in all three messages.
+const AXES: [u8; 3] =
+    [gyroscope_data::GYRO_X, gyroscope_data::GYRO_X + 1, gyroscope_data::GYRO_X + 2];
 
 /// Checks the fields whose bytes can be wrong in themselves.
 pub(crate) struct Content<'p> {
@@ -49,6 +61,8 @@ pub(crate) struct Content<'p> {
 #[derive(Default)]
 struct Plan<'p> {
     strings: Vec<FieldDef>,
+    /// The string fields that the profile makes arrays.
+    string_arrays: Vec<FieldDef>,
     /// The fields that are closed enums, or have a subfield that is.
     enums: Vec<(FieldDef, &'p FieldInfo)>,
 }
@@ -87,7 +101,7 @@ impl<'p> Content<'p> {
                         reading.name()
                     );
                     Breach::new(
-                        record.value_place(field),
+                        record.field_place(field.num),
                         found,
                         format!("a value of the type {kind}"),
                     )
@@ -103,6 +117,7 @@ impl Rule for Content<'_> {
         let message = self.profile.message(definition.num);
         let plan = &mut self.plans[definition.header().local()];
         plan.strings.clear();
+        plan.string_arrays.clear();
         plan.enums.clear();
         // A field whose type is unknown or does not suit its size has had its finding.
         for field in definition
@@ -111,41 +126,18 @@ impl Rule for Content<'_> {
             .filter(|field| BaseType::from_code(field.code) == Some(field.base))
         {
             let info = message.and_then(|message| message.field(field.num));
-            if let Some(wanted) = info
-                .map(FieldInfo::base_type)
-                .or((field.num == TIMESTAMP).then_some(BaseType::Uint32))
-            {
-                // The protocol has no base type for bool, and Garmin's files use both.
-                let is_flag = field.base == BaseType::Uint8
-                    && info.is_some_and(|info| info.main().meaning() == Meaning::Bool);
-                out.check_each(
-                    &PROFILE_TYPE,
-                    field.subject(definition),
-                    field.base == wanted || is_flag,
-                    || {
-                        let name = self.profile.field_label(definition.num, field.num);
-                        let found = format!(
-                            "{name} is declared as {}, but the profile has {wanted}",
-                            field.base
-                        );
-                        Breach::new(
-                            definition.field_place(field),
-                            found,
-                            format!("{:02x} for {wanted}", wanted.code()),
-                        )
-                    },
-                );
-            }
-
-            if field.base == BaseType::String {
+            check_base_type(self.profile, definition, field, info, out);
+            if field.base != BaseType::String {
+                let closed = info.filter(|info| info.may_be_closed && info.can_read(field.base));
+                plan.enums.extend(closed.map(|info| (*field, info)));
+            } else if info.is_some_and(FieldInfo::is_array) {
+                plan.string_arrays.push(*field);
+            } else {
                 plan.strings.push(*field);
-            } else if let Some(info) =
-                info.filter(|info| info.may_be_closed && info.can_read(field.base))
-            {
-                plan.enums.push((*field, info));
             }
         }
-        plan.strings.len() + plan.enums.len() > 0
+        plan.strings.len() + plan.string_arrays.len() + plan.enums.len() > 0
+            || SENSORS.contains(&definition.num)
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
@@ -159,10 +151,73 @@ impl Rule for Content<'_> {
         for field in &plan.strings {
             check_string(record, field, || self.profile.field_label(record.num(), field.num), out);
         }
+        for field in &plan.string_arrays {
+            check_strings(
+                record,
+                field,
+                usize::MAX,
+                || self.profile.field_label(record.num(), field.num),
+                out,
+            );
+        }
         for (field, info) in &plan.enums {
             self.check_enum(record, field, info, out);
         }
+        if SENSORS.contains(&record.num()) {
+            check_samples(self.profile, record, out);
+        }
     }
+}
+
+/// The base type of a field that any message may have.
+fn common_base_type(message: u16, field: u8) -> Option<BaseType> {
+    match field {
+        TIMESTAMP => Some(BaseType::Uint32),
+        // Below that range, a message may give these numbers to other fields, as `set` does.
+        MESSAGE_INDEX if message >= FIRST_PRIVATE_MESSAGE => Some(BaseType::Uint16),
+        PART_INDEX if message >= FIRST_PRIVATE_MESSAGE => Some(BaseType::Uint32),
+        _ => None,
+    }
+}
+
+fn check_base_type(
+    profile: &Profile,
+    definition: &Definition,
+    field: &FieldDef,
+    info: Option<&FieldInfo>,
+    out: &mut Findings,
+) {
+    let wanted = info.map(FieldInfo::base_type).or(common_base_type(definition.num, field.num));
+    let Some(wanted) = wanted else { return };
+    // The protocol has no base type for bool, and Garmin's files use both.
+    let is_flag = field.base == BaseType::Uint8
+        && info.is_some_and(|info| info.main().meaning() == Meaning::Bool);
+    out.check_each(
+        &PROFILE_TYPE,
+        field.subject(definition),
+        field.base == wanted || is_flag,
+        || {
+            let name = profile.field_label(definition.num, field.num);
+            let found =
+                format!("{name} is declared as {}, but the profile has {wanted}", field.base);
+            Breach::new(
+                definition.field_place(field),
+                found,
+                format!("{:02x} for {wanted}", wanted.code()),
+            )
+        },
+    );
+}
+
+fn check_samples(profile: &Profile, record: &Record<'_>, out: &mut Findings) {
+    let Some(axis) = AXES.into_iter().rev().max_by_key(|&axis| record.elements(axis)) else {
+        return;
+    };
+    let samples = record.elements(axis);
+    out.check(&SAMPLES, samples <= MOST_SAMPLES, || {
+        let found = format!("{} has {samples} samples", profile.field_label(record.num(), axis));
+        Breach::new(record.field_place(axis), found, "at most 30 in one message")
+    });
 }
 
 /// Only the first string is judged: what follows its zero may be leftovers.
@@ -172,24 +227,30 @@ pub(super) fn check_string(
     name: impl Fn() -> String,
     out: &mut Findings,
 ) {
-    let raw = record.raw(field);
-    let text = raw.split(|&byte| byte == 0).next().unwrap_or_default();
-    if text.is_empty() {
-        return;
-    }
+    check_strings(record, field, 1, name, out);
+}
+
+/// Judges up to `most` strings of a field. An empty one ends them.
+fn check_strings(
+    record: &Record<'_>,
+    field: &FieldDef,
+    most: usize,
+    name: impl Fn() -> String,
+    out: &mut Findings,
+) {
     let subject = field.subject(record.definition);
-    out.check_each(&TERMINATED, subject, text.len() < raw.len(), || {
-        Breach::new(
-            record.value_place(field),
-            format!("{} fills its field with no terminator", name()),
-            "a zero byte at the end",
-        )
-    });
-    out.check_each(&UTF8, subject, std::str::from_utf8(text).is_ok(), || {
-        Breach::new(
-            record.value_place(field),
-            format!("{} is not valid UTF-8", name()),
-            "UTF-8 text",
-        )
-    });
+    let strings = record.raw(field).split_inclusive(|&byte| byte == 0).take(most);
+    for string in strings.take_while(|&string| string != [0]) {
+        out.check_each(&TERMINATED, subject, string.ends_with(&[0]), || {
+            let found = format!("{} fills its field with no terminator", name());
+            Breach::new(record.value_place(field), found, "a zero byte at the end")
+        });
+        out.check_each(&UTF8, subject, std::str::from_utf8(string).is_ok(), || {
+            Breach::new(
+                record.value_place(field),
+                format!("{} is not valid UTF-8", name()),
+                "UTF-8 text",
+            )
+        });
+    }
 }

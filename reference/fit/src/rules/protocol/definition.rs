@@ -29,7 +29,7 @@ clauses! {
         why: "Readers differ on which of the values they keep.",
         fix: "List the field once; for several values, make it an array.";
     SIZE_ZERO = "fit.field.size-zero", PROTOCOL["4.2.1.4"], Should Writer Inferred Warning,
-        text: "A field takes at least one byte.",
+        text: "A field, native or developer, takes at least one byte.",
         why: "An empty field holds nothing, and some readers fail on it.",
         fix: "Leave the field out of the definition.";
     SIZE_MULTIPLE = "fit.field.size-multiple", PROTOCOL["4.2.1.4"], Must Writer Stated Error,
@@ -100,6 +100,30 @@ pub(crate) fn check(definition: &Definition, profile: &Profile, out: &mut Findin
     for field in &definition.fields {
         check_field(definition, field, profile, out);
     }
+    for position in 0..definition.developer.len() {
+        check_developer_field(definition, position, out);
+    }
+}
+
+/// A developer field's type is in its description, so only its number and size can be wrong here.
+fn check_developer_field(definition: &Definition, position: usize, out: &mut Findings) {
+    let field = &definition.developer[position];
+    // The top bit keeps these apart from the subjects of native fields.
+    let subject = 1 << 31 | u32::from(field.code) << 8 | u32::from(field.num);
+    let breach = |problem: &str, expected: &str| {
+        let found = format!("developer field {}.{} {problem}", field.code, field.num);
+        Breach::new(definition.field_place(field), found, expected)
+    };
+    out.check(&FIELD_NUMBER, field.num != u8::MAX, || {
+        breach("is defined", "a number from 0 to 254")
+    });
+    let is_same = |other: &FieldDef| other.num == field.num && other.code == field.code;
+    out.check_each(&UNIQUE, subject, !definition.developer[..position].iter().any(is_same), || {
+        breach("is listed twice in a definition", "each field once")
+    });
+    out.check_each(&SIZE_ZERO, subject, field.size > 0, || {
+        breach("has size 0", "a size of 1 or more")
+    });
 }
 
 fn check_field(definition: &Definition, field: &FieldDef, profile: &Profile, out: &mut Findings) {

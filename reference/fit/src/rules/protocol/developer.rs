@@ -4,6 +4,7 @@ use super::content::check_string;
 use crate::developer::Descriptions;
 use crate::documents::PROTOCOL;
 use crate::known::{developer_data_id as id, field_description as description};
+use crate::rules::file_types::table::missing;
 use crate::wire::{Definition, FieldDef, Header, LOCAL_TYPES, Record};
 use crate::{BaseType, Description, Number, Profile};
 use fitconform_core::text::count;
@@ -19,6 +20,10 @@ clauses! {
         text: "A developer_data_id comes before the field descriptions that use its index.",
         why: "Readers fail on a description whose developer is unknown, or drop its data.",
         fix: "Write a developer_data_id with this developer_data_index first.";
+    ID_INDEX = "fit.developer.id-index", PROTOCOL["4.2.1.5"], Must Writer Stated Warning,
+        text: "A developer_data_id has a developer_data_index.",
+        why: "No description can refer to it otherwise, and some readers fail on it.",
+        fix: "Number the developers from 0.";
     APPLICATION_ID = "fit.developer.application-id", PROTOCOL["4.2.1.5"], Should Writer Stated Note,
         text: "A developer_data_id has an application_id of 16 bytes.",
         why: "It is what tells one developer's fields from another's across files.",
@@ -39,14 +44,18 @@ clauses! {
         text: "A developer field's size is a multiple of the size of its described base type.",
         why: "Readers fail on it or misread the value.",
         fix: "Make the size in the definition agree with fit_base_type_id.";
-    NATIVE_UNITS = "fit.developer.native-units", PROTOCOL["4.2.1.5"], Must Writer Stated Warning,
+    NATIVE_UNITS = "fit.developer.native-units", PROTOCOL["4.2.1.5"], Must Writer Stated Note,
         text: "A developer field that stands in for a native field keeps that field's units.",
-        why: "Platforms use it in place of the native value without converting it.",
+        why: "Platforms use it in place of the native value without converting it. Many watch apps do this.",
         fix: "Convert to the profile's units, or leave out native_field_num.";
     NATIVE_UNSCALED = "fit.developer.native-unscaled", PROTOCOL["4.2.1.5"], Must Writer Stated Warning,
         text: "A developer field that stands in for a native field has no scale or offset.",
         why: "Readers use the value as it is stored.",
         fix: "Store the plain value, as a float if it has a fraction.";
+    NATIVE_PRECISION = "fit.developer.native-precision", PROTOCOL["4.2.1.5"], Must Writer Stated Note,
+        text: "A developer field that stands in for a native field with a fraction is a float.",
+        why: "It has no scale, so an integer loses the fraction that the native field keeps.",
+        fix: "Describe it as float32.";
 }
 
 /// Units are free text, so only these well-known spellings are compared. Each row is one unit.
@@ -94,6 +103,8 @@ impl<'p> Developer<'p> {
 
     fn id(&mut self, record: &Record<'_>, out: &mut Findings) {
         self.indexes.extend(record.uint(id::DEVELOPER_DATA_INDEX).filter(|&index| index <= 255));
+        let index = id::DEVELOPER_DATA_INDEX;
+        out.check(&ID_INDEX, record.has(index), || missing(record, &[index]));
         let size = record.definition.field(id::APPLICATION_ID).map(|field| field.size);
         out.check(&APPLICATION_ID, size == Some(16) && record.has(id::APPLICATION_ID), || {
             let message = "developer_data_id has no application_id of 16 bytes";
@@ -179,10 +190,32 @@ impl<'p> Developer<'p> {
             )
         });
         self.units(record, field, described, subject, out);
+        self.precision(record, field, described, subject, out);
         if base == BaseType::String {
             check_string(record, field, name, out);
         }
         base != BaseType::String
+    }
+
+    fn precision(
+        &self,
+        record: &Record<'_>,
+        field: &FieldDef,
+        described: &Description,
+        subject: u32,
+        out: &mut Findings,
+    ) {
+        let native = described.native_field.and_then(|num| self.profile.field(record.num(), num));
+        let Some(native) = native.filter(|native| native.main().scale() > 1.0) else { return };
+        let Some(base) = described.base_type else { return };
+        out.check_each(&NATIVE_PRECISION, subject, base.is_float(), || {
+            let native = self.profile.field_label(record.num(), native.num());
+            let found = format!(
+                "developer field {}.{} stands in for {native}, but as a {base} it has no fraction",
+                field.code, field.num
+            );
+            Breach::new(record.value_place(field), found, "a float32")
+        });
     }
 
     fn units(

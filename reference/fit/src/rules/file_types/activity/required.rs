@@ -1,7 +1,7 @@
 //! The messages and fields that activity and activity summary files need.
 
-use super::table::{Ask, Need};
 use crate::documents::FILE_TYPES;
+use crate::rules::file_types::table::{Ask, Need};
 use fitconform_core::clauses;
 
 clauses! {
@@ -13,12 +13,18 @@ clauses! {
         text: "An activity file has a session message.",
         why: "Platforms take the sport and the totals from it, and refuse a file without one.",
         fix: "Write a session for each sport, with start_time, total_elapsed_time and sport.";
-    LAP_REQUIRED = "fit.activity.lap-required", FILE_TYPES["9"], Must Writer Stated Error,
-        text: "An activity file has a lap message.",
+    LAP_REQUIRED = "fit.activity.lap-required", FILE_TYPES["9"], Must Writer Stated Warning,
+        text: "An activity file has a lap message, unless it has sets.",
         why: "Readers that group records by lap find none.",
         fix: "If there were no laps, write one that covers the whole session.";
+    LAP_BESIDE_SETS = "fit.activity.lap-beside-sets", FILE_TYPES["9"], Must Writer Stated Note,
+        text: "An activity file that has sets has a lap message too.",
+        why: "The text asks for a lap in every activity. Strength and yoga files have sets in its place, so only --strict reports this.",
+        fix: "Write one lap that covers the whole session.",
+        untestable: "Cases run under the default policy, which does not report it.",
+        on_request: true;
     RECORDS_EXPECTED = "fit.activity.records-expected", FILE_TYPES["9"], Should Writer Observed Warning,
-        text: "An activity file has record messages.",
+        text: "An activity file has record messages, unless it has sets.",
         why: "They are optional on paper, but some platforms refuse an activity without them.",
         fix: "Write at least a record at the start and one at the end.";
     SINGLE = "fit.activity.single-activity", FILE_TYPES["9.1.1", "10.1"], Must Writer Stated Warning,
@@ -29,22 +35,30 @@ clauses! {
         text: "The activity message has a timestamp and num_sessions.",
         why: "Readers use them to date the activity and to know that all sessions are there.",
         fix: "Set both.";
-    ACTIVITY_TIMES = "fit.activity.activity-times", FILE_TYPES["9.1"], Should Writer Observed Warning,
+    ACTIVITY_TIMES = "fit.activity.activity-times", FILE_TYPES["9.1"], Should Writer Observed Note,
         text: "The activity message has local_timestamp and total_timer_time.",
-        why: "Platforms take the time zone and the duration from them.",
+        why: "Platforms take the time zone and the duration from them. Many devices leave them out.",
         fix: "Set local_timestamp to the timestamp plus the UTC offset, and total_timer_time to the sum over the sessions.";
     SESSION_FIELDS = "fit.activity.session-fields", FILE_TYPES["9.1"], Must Writer Stated Warning,
         text: "A session has a timestamp, start_time, total_elapsed_time and sport.",
         why: "They say when it was and what it was.",
         fix: "Set all four.";
     LAP_TIMESTAMP = "fit.activity.lap-timestamp", FILE_TYPES["9.1"], Must Writer Stated Warning,
-        text: "A lap or a length has a timestamp.",
+        text: "A lap has a timestamp, and so has a length with no start_time.",
         why: "Older readers take it for the end of the lap.",
         fix: "Set it to the time when the lap or length ended.";
+    LENGTH_TIMESTAMP = "fit.activity.length-timestamp", FILE_TYPES["9.1"], Must Writer Stated Note,
+        text: "A length that has a start_time has a timestamp too.",
+        why: "Older readers take it for the end of the length. Some swim watches leave it invalid.",
+        fix: "Set it to the time when the length ended.";
     SUMMARY_TIMES = "fit.activity.summary-fields", FILE_TYPES["9.1"], Should Writer Observed Warning,
-        text: "Laps and sessions have start_time, total_elapsed_time, total_timer_time and message_index.",
+        text: "Laps and sessions have start_time, total_elapsed_time and total_timer_time.",
         why: "Platforms match records to laps, and laps to sessions, by them.",
-        fix: "Set all four on every lap and session.";
+        fix: "Set all three on every lap and session.";
+    SUMMARY_INDEX = "fit.activity.summary-index", FILE_TYPES["9.1"], Should Writer Observed Note,
+        text: "Laps and sessions have a message_index.",
+        why: "Other messages refer to them by it. Many devices leave it out, and readers go by position.",
+        fix: "Number the laps from 0, and the sessions from 0.";
     SUMMARY_EVENT = "fit.activity.summary-event", FILE_TYPES["9.1", "9.1.2"], Must Writer Stated Note,
         text: "Activity, session, lap and length messages have event and event_type, and the activity has a type.",
         why: "Summaries double as events. Many devices leave these out, and readers cope.",
@@ -52,6 +66,10 @@ clauses! {
     RECORD_TIMESTAMP = "fit.activity.record-timestamp", FILE_TYPES["9.1.2", "9.1"], Must Writer Stated Error,
         text: "Every record has a timestamp, in a field or in a compressed header.",
         why: "A sample with no time cannot be placed, and is dropped.",
+        fix: "Set timestamp on every record.";
+    POOL_RECORD_TIMESTAMP = "fit.activity.pool-record-timestamp", FILE_TYPES["9.1.2", "9.1"], Must Writer Stated Note,
+        text: "In a pool swim, every record has a timestamp too.",
+        why: "Some swim watches leave it invalid, and readers go by the lengths.",
         fix: "Set timestamp on every record.";
     EVENT_FIELDS = "fit.activity.event-fields", FILE_TYPES["9.1.2", "9.1"], Must Writer Stated Warning,
         text: "An event has a timestamp, an event and an event_type.",
@@ -80,18 +98,16 @@ clauses! {
         fix: "Leave the rest to the activity file.";
 }
 
-pub(super) static ACTIVITY: &[Need] = &[
+/// What depends on other messages, such as laps on sets, is judged in `presence`.
+pub(crate) static ACTIVITY: &[Need] = &[
     Need(&ACTIVITY_REQUIRED, &["activity"], Ask::Present),
     Need(&SESSION_REQUIRED, &["session"], Ask::Present),
-    Need(&LAP_REQUIRED, &["lap"], Ask::Present),
-    Need(&RECORDS_EXPECTED, &["record"], Ask::Present),
-    Need(&RECORD_TIMESTAMP, &["record"], Ask::Fields(&["timestamp"])),
     Need(&EVENT_FIELDS, &["event"], Ask::Fields(&["timestamp", "event", "event_type"])),
     Need(&DEVICE_TIMESTAMP, &["device_info"], Ask::Fields(&["timestamp"])),
     Need(&HRV_TIME, &["hrv"], Ask::Fields(&["time"])),
 ];
 
-pub(super) static SUMMARY_FILE: &[Need] = &[
+pub(crate) static SUMMARY_FILE: &[Need] = &[
     Need(&SUMMARY_REQUIRED, &["activity"], Ask::Present),
     Need(&SUMMARY_REQUIRED, &["session"], Ask::Present),
     Need(&SUMMARY_REQUIRED, &["lap"], Ask::Present),
@@ -111,7 +127,7 @@ pub(super) static SUMMARY_FILE: &[Need] = &[
 ];
 
 /// What both file types ask of their summaries.
-pub(super) static SUMMARIES: &[Need] = &[
+pub(crate) static SUMMARIES: &[Need] = &[
     Need(&SINGLE, &["activity"], Ask::AtMostOne),
     Need(&ACTIVITY_FIELDS, &["activity"], Ask::Fields(&["timestamp", "num_sessions"])),
     Need(&ACTIVITY_TIMES, &["activity"], Ask::Fields(&["local_timestamp", "total_timer_time"])),
@@ -120,9 +136,10 @@ pub(super) static SUMMARIES: &[Need] = &[
         &["session"],
         Ask::Fields(&["timestamp", "start_time", "total_elapsed_time", "sport"]),
     ),
-    Need(&LAP_TIMESTAMP, &["lap", "length"], Ask::Fields(&["timestamp"])),
+    Need(&LAP_TIMESTAMP, &["lap"], Ask::Fields(&["timestamp"])),
     Need(&SUMMARY_TIMES, &["lap"], Ask::Fields(&["start_time", "total_elapsed_time"])),
-    Need(&SUMMARY_TIMES, &["lap", "session"], Ask::Fields(&["total_timer_time", "message_index"])),
+    Need(&SUMMARY_TIMES, &["lap", "session"], Ask::Fields(&["total_timer_time"])),
+    Need(&SUMMARY_INDEX, &["lap", "session"], Ask::Fields(&["message_index"])),
     Need(
         &SUMMARY_EVENT,
         &["activity", "session", "lap", "length"],

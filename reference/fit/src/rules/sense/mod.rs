@@ -1,0 +1,91 @@
+//! Whether a well-formed file makes sense: its times, values, positions and references.
+//!
+//! No specification states these clauses, so none is an error by default. They go by the profile's
+//! types, units and scales, and so hold in every message that has such a field.
+
+mod averages;
+mod fields;
+pub(super) mod geo;
+mod limits;
+mod memo;
+pub(super) mod odometer;
+mod path;
+mod positions;
+mod ranges;
+pub(super) mod ratio;
+mod references;
+mod times;
+pub(super) mod track;
+
+use super::{Rule, Rules};
+use crate::wire::{Definition, LOCAL_TYPES, Record};
+use fitconform_core::{Clause, Findings, Place};
+
+pub(super) static GROUPS: &[&[&Clause]] = &[
+    times::CLAUSES,
+    ranges::CLAUSES,
+    averages::CLAUSES,
+    positions::CLAUSES,
+    track::CLAUSES,
+    references::CLAUSES,
+    memo::CLAUSES,
+];
+
+/// The rules for a file that holds measurements or plans. `needs_date` says whether its content is
+/// of little use without one.
+pub(super) fn rules(needs_date: bool) -> Rules<'static> {
+    let values = Values { times: times::Times::new(needs_date), ..Values::default() };
+    vec![Box::new(values), Box::<references::References>::default()]
+}
+
+/// The checks of single values. They are one rule, since nearly every record needs them all.
+#[derive(Default)]
+struct Values {
+    times: times::Times,
+    ranges: ranges::Ranges,
+    averages: averages::Averages,
+    positions: positions::Positions,
+    plans: [Plan; LOCAL_TYPES],
+}
+
+/// What to look at in the records of one definition.
+#[derive(Default)]
+struct Plan {
+    times: times::Plan,
+    ranges: ranges::Plan,
+    averages: averages::Plan,
+    positions: positions::Plan,
+}
+
+impl Rule for Values {
+    fn prepare(&mut self, definition: &Definition, out: &mut Findings) -> bool {
+        let Some(fields) = fields::of_message(definition.num) else { return false };
+        let plan = &mut self.plans[definition.header().local()];
+        // Each must be asked, so `|` and not `||`.
+        self.times.prepare(definition, fields, &mut plan.times, out)
+            | self.ranges.prepare(definition, fields, &mut plan.ranges, out)
+            | self.averages.prepare(definition, fields, &mut plan.averages)
+            | self.positions.prepare(definition, fields, &mut plan.positions, out)
+    }
+
+    fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
+        let plan = &mut self.plans[record.header().local()];
+        self.times.record(record, &mut plan.times);
+        self.ranges.record(record, &plan.ranges);
+        self.positions.record(record, &plan.positions, out);
+        if !plan.averages.is_empty() {
+            self.averages.record(record, &plan.averages);
+        }
+    }
+
+    fn conclude(&mut self, out: &mut Findings) {
+        self.times.conclude(out);
+        self.ranges.conclude(out);
+        self.averages.conclude(out);
+        self.positions.conclude(out);
+    }
+
+    fn finish(&mut self, _: &Place, out: &mut Findings) {
+        self.times.finish(out);
+    }
+}

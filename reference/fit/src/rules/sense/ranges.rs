@@ -1,0 +1,213 @@
+//! Values that cannot be.
+
+use super::fields::{Fields, Limited};
+use super::limits::HIGHEST_FLIGHT;
+use crate::Profile;
+use crate::documents::FILE_TYPES;
+use crate::known::{session, sport};
+use crate::profile::Reading;
+use crate::rules::view::{decimal, quantity};
+use crate::wire::{Definition, Kept, Record, Slot};
+use fitconform_core::{Breach, Findings, clauses};
+
+clauses! {
+    RANGE = "fit.value.range", FILE_TYPES["1.1"], Should Writer Inferred Warning,
+        text: "Altitudes, weights, heart rates, pool lengths and the like are within what a body or the Earth allows.",
+        why: "A value outside is nearly always stored without its scale or offset, or in other units.",
+        fix: "Store (value + offset) × scale, in the profile's units. When there is no value, leave the field invalid.";
+    OUTLIER = "fit.value.outlier", FILE_TYPES["1.1"], Should Writer Inferred Note,
+        text: "No single value is outside those limits either.",
+        why: "Sensors give a wild value now and then, and it spoils maximums and plots.",
+        fix: "Leave the field invalid when the sensor's value cannot be right.";
+}
+
+/// If more than one in so many of a field's values are impossible, the sensor is not to blame.
+const GLITCH_RARITY: u64 = 20;
+/// Sports that may be done higher than any mountain.
+const AIRBORNE: [u64; 5] =
+    [sport::GENERIC, sport::FLYING, sport::HANG_GLIDING, sport::SKY_DIVING, sport::JUMPMASTER];
+
+#[derive(Default)]
+pub(super) struct Ranges {
+    /// How many messages there were of each kind that has limited fields.
+    kinds: Vec<Kind>,
+    strays: Vec<Stray>,
+    may_fly: bool,
+}
+
+struct Kind {
+    num: u16,
+    messages: u64,
+}
+
+/// The values of one field that are beyond one end of its limit.
+struct Stray {
+    kind: usize,
+    field: Limited,
+    is_high: bool,
+    count: u64,
+    first: Kept,
+    first_stored: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Plan {
+    /// The index in `Ranges::kinds`.
+    kind: usize,
+    bounds: Vec<Bound>,
+}
+
+/// A limit in stored units.
+struct Bound {
+    slot: Slot,
+    low: u32,
+    width: u32,
+    field: Limited,
+}
+
+impl Bound {
+    /// `None` if the definition lacks the field, or its type cannot hold a value beyond the limit.
+    fn new(definition: &Definition, field: Limited) -> Option<Self> {
+        let num = field.info.num();
+        let base = definition.field(num)?.base;
+        let slot = Slot::of_type(definition, num, base);
+        let reading = field.info.main();
+        let stored = |value: f64| ((value + reading.offset()) * reading.scale()).round() as i128;
+        let (least, most) = base.range();
+        let low = stored(field.limit.low).clamp(least, most);
+        let high = stored(field.limit.high).clamp(least, most);
+        let can_stray = slot.exists() && (low, high) != (least, most);
+        can_stray.then_some(Self { slot, low: low as u32, width: (high - low) as u32, field })
+    }
+
+    /// One comparison serves both ends and both signs: a value below `low` wraps round to the top.
+    #[inline(always)]
+    fn excludes(&self, record: &[u8]) -> bool {
+        let is_beyond = |bits: u32| bits.wrapping_sub(self.low) & self.slot.mask() > self.width;
+        self.slot.get(record).is_some_and(is_beyond)
+    }
+}
+
+impl Ranges {
+    pub(super) fn prepare(
+        &mut self,
+        definition: &Definition,
+        fields: &Fields,
+        plan: &mut Plan,
+        out: &mut Findings,
+    ) -> bool {
+        plan.bounds.clear();
+        plan.bounds
+            .extend(fields.limited.iter().filter_map(|&field| Bound::new(definition, field)));
+        plan.kind =
+            self.kinds.iter().position(|kind| kind.num == definition.num).unwrap_or_else(|| {
+                self.kinds.push(Kind { num: definition.num, messages: 0 });
+                self.kinds.len() - 1
+            });
+        if !plan.bounds.is_empty() {
+            out.exercise(&RANGE);
+            out.exercise(&OUTLIER);
+        }
+        !plan.bounds.is_empty() || definition.num == session::NUM
+    }
+
+    #[inline(always)]
+    pub(super) fn record(&mut self, record: &Record<'_>, plan: &Plan) {
+        self.kinds[plan.kind].messages += 1;
+        if record.num() == session::NUM {
+            self.may_fly |=
+                record.uint(session::SPORT).is_some_and(|sport| AIRBORNE.contains(&sport));
+        }
+        for bound in &plan.bounds {
+            if bound.excludes(record.bytes) {
+                self.stray(record, plan.kind, bound.field);
+            }
+        }
+    }
+
+    #[cold]
+    fn stray(&mut self, record: &Record<'_>, kind: usize, field: Limited) {
+        let Some(stored) = record.number(field.info.num()).as_f64() else { return };
+        if stored == 0.0 && field.limit.zero_is_unset {
+            return;
+        }
+        let is_high = field.info.main().scaled(stored) > field.limit.high;
+        let is_same = |stray: &&mut Stray| {
+            std::ptr::eq(stray.field.info, field.info) && stray.is_high == is_high
+        };
+        if let Some(stray) = self.strays.iter_mut().find(is_same) {
+            stray.count += 1;
+            return;
+        }
+        let first = record.keep();
+        self.strays.push(Stray { kind, field, is_high, count: 1, first, first_stored: stored });
+    }
+
+    pub(super) fn conclude(&self, out: &mut Findings) {
+        for stray in &self.strays {
+            let Limited { info, limit } = stray.field;
+            let is_flight = stray.is_high && limit.is_altitude() && stray.value() < HIGHEST_FLIGHT;
+            if is_flight && self.may_fly {
+                continue;
+            }
+            let kind = &self.kinds[stray.kind];
+            // A summary's minimum or maximum is just where a single glitch ends up.
+            let is_extreme = ["min_", "max_"].iter().any(|word| info.name().contains(word));
+            let is_glitch = is_extreme || stray.count * GLITCH_RARITY <= kind.messages;
+            let clause = if is_glitch { &OUTLIER } else { &RANGE };
+            // An altitude that is wrong in the records is wrong in the laps too: one mistake.
+            let subject = (limit.high as u32) << 16 | u32::from(limit.low as i16 as u16);
+            out.check_count(clause, subject, stray.count, || stray.breach(kind.num));
+        }
+    }
+}
+
+impl Stray {
+    fn value(&self) -> f64 {
+        self.field.info.main().scaled(self.first_stored)
+    }
+
+    fn breach(&self, message: u16) -> Breach {
+        let Limited { info, limit } = self.field;
+        let (reading, units) = (info.main(), info.main().units());
+        let name = Profile::builtin().field_label(message, info.num());
+        let side = if self.is_high { "high" } else { "low" };
+        let value = quantity(self.value(), units);
+        let found = format!("{name} is {value}, which is too {side} to be true{}", self.cause());
+        let range = format!("from {} to {}", decimal(limit.low), quantity(limit.high, units));
+        Breach::new(self.first.place(&[info.num()]), found, range + &storage(reading))
+    }
+
+    fn cause(&self) -> &'static str {
+        let Limited { info, limit } = self.field;
+        let reading = info.main();
+        if self.first_stored == 0.0 {
+            return ": a stored 0 is a value, and does not mean \"no data\"";
+        }
+        if !reading.is_scaled() {
+            return "";
+        }
+        if limit.allows(self.first_stored) && reading.offset() != 0.0 {
+            return ": it looks stored without its offset and scale";
+        }
+        if limit.allows(self.first_stored) {
+            return ": it looks stored without its scale";
+        }
+        if self.is_high && limit.allows(reading.scaled(self.value())) {
+            return ": it looks scaled twice";
+        }
+        ""
+    }
+}
+
+/// How to store a value of this field, unless that is as it is.
+fn storage(reading: &Reading) -> String {
+    let scale = decimal(reading.scale());
+    if reading.offset() != 0.0 {
+        return format!(", stored as (value + {}) × {scale}", decimal(reading.offset()));
+    }
+    if reading.is_scaled() {
+        return format!(", stored as value × {scale}");
+    }
+    String::new()
+}

@@ -1,0 +1,58 @@
+//! A record that outlives the reader's buffer.
+
+use super::{Definition, Record};
+use fitconform_core::Place;
+
+/// A copy of a record, for a finding that can only be made later.
+///
+/// Most copies are never needed, so this holds the plain bytes and puts them into words on demand.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Kept {
+    offset: u64,
+    timestamp: Option<u32>,
+    /// The definition, then the record. Empty if only the offset was kept.
+    bytes: Vec<u8>,
+    definition_length: usize,
+}
+
+/// A list keeps this many records whole. Of later ones it keeps the offset, to bound its memory.
+const KEPT_WHOLE: usize = 4096;
+
+impl Record<'_> {
+    #[cold]
+    pub(crate) fn keep(&self) -> Kept {
+        Kept {
+            offset: self.offset,
+            timestamp: self.timestamp,
+            bytes: [&self.definition.bytes, self.bytes].concat(),
+            definition_length: self.definition.bytes.len(),
+        }
+    }
+
+    /// A copy for a list that holds `earlier` copies already.
+    pub(crate) fn keep_after(&self, earlier: usize) -> Kept {
+        if earlier < KEPT_WHOLE {
+            return self.keep();
+        }
+        Kept { offset: self.offset, ..Kept::default() }
+    }
+}
+
+impl Kept {
+    /// The message with these fields marked. The first gives the offset.
+    pub(crate) fn place(&self, marked: &[u8]) -> Place {
+        self.with_record(|record| record.fields_place(marked)).unwrap_or(Place::at(self.offset))
+    }
+
+    /// Gives `take` the record, if it was kept whole.
+    pub(crate) fn with_record<T>(&self, take: impl FnOnce(&Record<'_>) -> T) -> Option<T> {
+        if self.bytes.is_empty() {
+            return None;
+        }
+        let (definition_bytes, bytes) = self.bytes.split_at(self.definition_length);
+        let mut definition = Definition::default();
+        definition.read(definition_bytes, 0);
+        let (offset, timestamp) = (self.offset, self.timestamp);
+        Some(take(&Record { offset, bytes, definition: &definition, timestamp }))
+    }
+}
