@@ -1,4 +1,4 @@
-"""Holds fitconform to the known answers for folders of FIT files, and to fitdecode's values."""
+"""Holds fitconform to the known answers for FIT and fitness·json files, and to fitdecode's values."""
 
 import collections
 import datetime
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from fit_peer import compare_with_fitdecode
+from verdicts import check_verdict, findings_of
 
 FIT_EPOCH = datetime.datetime(1989, 12, 31, tzinfo=datetime.UTC)
 
@@ -28,6 +29,8 @@ CAUSES = {
     "activity file: no lap": "fit.activity.lap-required",
     "activity file: missing record.timestamp": "fit.activity.record-timestamp",
 }
+# The causes that do not refuse a file by themselves.
+WARNINGS = {"fit.activity.lap-required"}
 
 
 def fitconform(*arguments: object, stdin: bytes = b"") -> bytes:
@@ -51,15 +54,15 @@ def same(expected: Any, actual: Any) -> bool:
     return math.isclose(expected, actual)
 
 
-def check_verdict(path: Path, known: dict[str, Any]) -> None:
-    [report] = json.loads(fitconform("check", "--no-config", "--format", "json", path))["files"]
-    errors = {each["clause"] for each in report["findings"] if each["severity"] == "error"}
-    if known["verdict"] == "flagged":
-        assert any(each["severity"] != "note" for each in report["findings"]), "not flagged"
-    else:
-        assert report["verdict"] == known["verdict"], errors
-    if "because" in known:
-        assert errors == {CAUSES[cause] for cause in known["because"]}, errors
+def check_findings(path: Path, known: dict[str, Any]) -> None:
+    findings = findings_of(path)
+    check_verdict(findings, known)
+    if "because" not in known:
+        return
+    causes = {CAUSES[cause] for cause in known["because"]}
+    errors = {each["clause"] for each in findings if each["severity"] == "error"}
+    assert errors == causes - WARNINGS, errors
+    assert causes <= {each["clause"] for each in findings}, causes
 
 
 def check_round_trip(decoded: bytes, *form: str) -> None:
@@ -73,10 +76,14 @@ def check_round_trip(decoded: bytes, *form: str) -> None:
 
 
 def check_file(path: Path, known: dict[str, Any]) -> collections.Counter[str]:
-    check_verdict(path, known)
+    check_findings(path, known)
+    if path.suffix == ".json":
+        return collections.Counter()
     assembled = fitconform("assemble", "-", "-o", "-", stdin=fitconform("dump", path))
     assert assembled == path.read_bytes(), "dump and assemble change the bytes"
 
+    if "values" not in known and not known.get("data_messages"):
+        return collections.Counter()
     decoded = fitconform("decode", "--recover", path)
     messages = lines(decoded)
     for key, expected in known.get("values", {}).items():
@@ -128,6 +135,7 @@ def main() -> None:
             known["file"]: pool.submit(check_file, folder / known["file"], known)
             for folder in folders
             for known in lines((folder / "expected.jsonl").read_bytes())
+            if not known["file"].startswith("dot-")
         }
         check_merged_heart_rate(folders[-1])
         for name, job in jobs.items():

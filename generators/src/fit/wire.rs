@@ -157,9 +157,9 @@ impl Shape {
 
     fn add_known(&mut self, info: &MessageInfo, dice: &mut Dice) {
         let most = if dice.one_in(5) { usize::MAX } else { OLDEST_FIELDS };
-        // The numbers from 250 on have rules of their own.
-        let fields: Vec<_> =
-            info.fields().iter().take(most).filter(|field| field.num() < 250).collect();
+        // The numbers from 250 on have rules of their own, and so has an index under any number.
+        let is_free = |field: &&FieldInfo| field.num() < 250 && field.name() != "message_index";
+        let fields: Vec<_> = info.fields().iter().take(most).filter(is_free).collect();
         let Some(field) = fields.get(dice.index(fields.len())) else { return };
         self.add(field.num(), field.base_type(), field.is_array() || dice.one_in(25), dice);
         let subfields = field.subfields();

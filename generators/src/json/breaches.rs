@@ -102,7 +102,7 @@ pub(super) const BREACHES: &[(&str, &str, Edit)] = &[
     ("location.required", LOCATIONS, Remove(&["lt", "ln"])),
     ("location.range", LOCATIONS, Set("lt", &["90.5", "-151.2", "536870912"])),
     ("location.range", LOCATIONS, Set("ln", &["180.5", "-181"])),
-    ("location.accuracy", LOCATIONS, Set("ha", NEGATIVE)),
+    ("location.accuracy", "l", Set("ha", NEGATIVE)),
     ("location.types", LOCATIONS, Set("ln", NOT_NUMBER)),
     ("guide.required", "guide", Remove(&["created_at", "intervals"])),
     ("guide.has-block", "guide", Set("intervals", &["[]"])),

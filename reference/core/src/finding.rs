@@ -133,10 +133,9 @@ impl Findings {
         later.exercised.iter().for_each(|clause| self.exercised.insert(clause));
         for finding in later.findings {
             match self.fold_target(finding.clause, finding.subject) {
-                Some(earlier) => {
-                    earlier.count += finding.count;
-                    earlier.explained &= finding.explained;
-                }
+                // The user must be shown the occurrence that nothing explains.
+                Some(earlier) if earlier.explained && !finding.explained => *earlier = finding,
+                Some(earlier) => earlier.count += finding.count,
                 None => self.findings.push(finding),
             }
         }

@@ -32,9 +32,9 @@ pub(super) const TABLES: &[Table] = &[
             ("activity.no-reset", |c, _| c.second("record")?.set("distance", 0)),
             ("activity.session-reset", |c, _| {
                 let start = c.second("session")?.get("start_time")?;
-                c.all("record")
-                    .find(|record| record.get("timestamp") > Some(start))?
-                    .set("distance", 0)
+                let is_later = |record: &&mut Message| record.get("timestamp") > Some(start);
+                let so_far = c.all("record").find(is_later)?.get("distance")?;
+                c.all("record").filter(is_later).try_for_each(|it| it.add("distance", -so_far))
             }),
             ("activity.recovery-after-stop", |c, _| {
                 let messages = &mut c.file().messages;
@@ -138,8 +138,9 @@ fn delay_last(chain: &mut Chain, name: &str) -> Option<()> {
 fn add_to_timers(chain: &mut Chain, names: &[&str], milliseconds: i64) -> Option<()> {
     for name in names {
         let summary = chain.first(name)?;
-        summary.add("total_timer_time", milliseconds)?;
-        summary.get("total_timer_time").filter(|&timer| timer > 0)?;
+        let timer = summary.get("total_timer_time")? + milliseconds;
+        (timer > 0).then_some(())?;
+        summary.set("total_timer_time", timer)?;
     }
     Some(())
 }

@@ -149,6 +149,7 @@ pub(super) const TABLES: &[Table] = &[
             }),
             ("profile.unpublished-value", |c, _| {
                 c.first("file_id")?.set("manufacturer", 1)?;
+                c.all("device_info").for_each(|device| _ = device.unset("manufacturer"));
                 header(c, |file| file.profile = 2078).and(unlisted(c))
             }),
             ("common.part-index", |c, _| {

@@ -117,6 +117,7 @@ static CAUSES: &[Cause] = &[
     cause("fit.pool.lengths-present", &[&["fit.pool.distance"]]),
     cause("fit.value.range", &[&["fit.pool.distance", "fit.blood-pressure.systolic-higher"]]),
     cause("fit.course.distance-advances", &[DISTANCES, &["fit.course.points-apart"]]),
+    cause("fit.course.record-fields", &[&["fit.course.distance-advances"]]),
     cause("fit.course.points-apart", &[&["fit.course.point-distance", "fit.course.point-time"]]),
     cause("fit.segment.point-position", &[&["fit.position.pair"]]),
     cause("fit.segment.lap-fields", &[&["fit.position.pair"]]),
