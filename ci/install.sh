@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs the committed tree from a git URL and from its packaged crates, uses each binary in an
-# empty folder, and tests an outside crate against the packages.
+# empty folder, and builds outside crates against both: one on the library `fitconform`, and one
+# that was written for the first release.
 FITCONFORM=unused
 # shellcheck source=ci/lib.sh
 source "$(dirname "$0")/lib.sh"
@@ -25,9 +26,19 @@ use() (
     grep -q noble backends && grep -q bleak backends
 )
 
+# five_tasks FOLDER ARGUMENT...: runs a crate whose one dependency `cargo add` gives it.
+five_tasks() (
+    cp -r ci/five-tasks "$1"
+    cp Cargo.lock "$1"
+    cd "$1" && shift
+    cargo add --quiet fitconform "$@"
+    cargo run --quiet
+)
+
 git clone --quiet "$ROOT" "$out/clone"
 "${install[@]}" --locked --root "$out/from-git" --git "file://$out/clone" fitconform
 use "$out/from-git"
+five_tasks "$out/five-tasks" --git "file://$out/clone"
 
 (cd "$out/clone" && cargo package --quiet --workspace --locked --no-verify --target-dir "$out/target")
 # Cargo finds this above each crate, and takes the packages for the published ones.
@@ -43,6 +54,8 @@ done
 rm -rf "$out/clone"
 (cd "$out"/crates/fitconform-[0-9]* && "${install[@]}" --root "$out/from-crates" --path .)
 use "$out/from-crates"
+five_tasks "$out/crates/five-tasks" --path "$out"/crates/fitconform-[0-9]* \
+    --no-default-features --features generators,runner
 
 cp -r ci/outside "$out/crates/outside"
 cp Cargo.lock "$out/crates/outside"
