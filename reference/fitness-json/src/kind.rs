@@ -98,6 +98,7 @@ impl fmt::Display for Kind {
 /// assert!(!recognise(br#"{ "version": "1.2.0", "activities": [] }"#));
 /// ```
 pub fn recognise(start: &[u8]) -> bool {
+    // All the pieces of any one row must be there.
     const SIGNS: [&[&str]; 5] = [
         &[r#""version":"https://fitnessjson.org"#],
         &[r#""activities":[{"#, r#""env":""#, r#""sport":""#],
@@ -106,6 +107,7 @@ pub fn recognise(start: &[u8]) -> bool {
         &[r#""lt":"#, r#""ln":"#, r#""waypoints":[{"#],
     ];
     let text = outline(start);
+    // A comment may come first. Our own schemas name all these keys, and are no such file.
     text.starts_with(['{', '/'])
         && !text.contains(r#""$schema":"https://json-schema.org"#)
         && SIGNS.iter().any(|signs| signs.iter().all(|sign| text.contains(sign)))

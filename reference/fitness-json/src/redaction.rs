@@ -52,24 +52,23 @@ impl FromStr for Omit {
     type Err = UnknownPart;
 
     fn from_str(name: &str) -> Result<Self, UnknownPart> {
-        let (name, wanted, choices): (_, _, Vec<_>) = match name.strip_prefix("profile.") {
-            Some(key) => {
-                let keys = PROFILE.keys.iter().map(|key| (key.name, Self::ProfileKey(key.name)));
-                (key, "a key of a profile", keys.collect())
-            }
-            None => {
-                let wanted =
-                    "profile, profile.KEY, power, locations, comments, guide, route or unknown";
-                (name, wanted, PARTS.into())
-            }
+        let Some(key) = name.strip_prefix("profile.") else {
+            let wanted =
+                "profile, profile.KEY, power, locations, comments, guide, route or unknown";
+            return choose(name, &PARTS, wanted);
         };
-        let found = choices.iter().find(|(choice, _)| *choice == name);
-        found.map(|(_, part)| *part).ok_or_else(|| UnknownPart {
-            name: printable(&shorten(name, 60)).into(),
-            wanted,
-            hint: suggestion(name, choices.iter().map(|(choice, _)| *choice)),
-        })
+        let keys = PROFILE.keys.iter().map(|key| (key.name, Self::ProfileKey(key.name)));
+        choose(key, &keys.collect::<Vec<_>>(), "a key of a profile")
     }
+}
+
+fn choose(name: &str, choices: &[(&str, Omit)], wanted: &'static str) -> Result<Omit, UnknownPart> {
+    let found = choices.iter().find(|(choice, _)| *choice == name);
+    found.map(|(_, part)| *part).ok_or_else(|| UnknownPart {
+        name: printable(&shorten(name, 60)).into(),
+        wanted,
+        hint: suggestion(name, choices.iter().map(|(choice, _)| *choice)),
+    })
 }
 
 impl fmt::Display for Omit {

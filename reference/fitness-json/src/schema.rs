@@ -46,6 +46,7 @@ impl Definitions {
     fn refer(&mut self, name: &str, define: impl FnOnce(&mut Self) -> Value) -> Value {
         let name = name.to_lowercase().replace(' ', "_");
         if !self.0.contains_key(&name) {
+            // The place is taken first, so that a table comes before the tables that it uses.
             self.0.insert(name.clone(), Value::Null);
             self.0[&name] = define(self);
         }
@@ -70,6 +71,7 @@ impl Definitions {
         properties.extend(version(shape.versioned).map(|version| ("version".into(), version)));
         for key in shape.keys {
             let value = self.value(key);
+            // An alias counts only where the table's own spelling is absent.
             if let Some(alias) = key.alias {
                 conditions.push(
                     json!({ "if": has(key.name), "else": { "properties": { alias: value } } }),
@@ -97,6 +99,7 @@ impl Definitions {
             shape.keys.iter().filter(|key| key.required).map(|key| key.name).collect();
         let mut table =
             json!({ "required": required, "properties": properties, "allOf": conditions });
+        // JSON Schema does not allow an empty `allOf`.
         if let Value::Object(members) = &mut table {
             members.retain(|_, value| value.as_array().is_none_or(|items| !items.is_empty()));
         }
@@ -116,6 +119,7 @@ impl Definitions {
 
     fn value(&mut self, key: &Key) -> Value {
         let mut value = self.of_type(key.ty);
+        // A schema can only refuse, so bounds that give a warning are left out.
         if let Some(bounds) = key.bounds.as_ref().filter(|it| it.clause.severity == Severity::Error)
         {
             value["minimum"] = json!(bounds.least as i64);
@@ -124,6 +128,7 @@ impl Definitions {
                     json!(bounds.most as i64);
             }
         }
+        // Readers take `null` for an absent key, so an optional key may hold it.
         match value["type"].as_str() {
             _ if key.required => {}
             Some(name) => value["type"] = json!([name, "null"]),

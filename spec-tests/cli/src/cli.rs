@@ -7,13 +7,7 @@ use crate::commands::{
 use crate::files::output;
 use crate::{Verdict, terminal};
 use clap::{Parser, Subcommand};
-use std::cell::RefCell;
 use std::ffi::OsString;
-
-thread_local! {
-    /// The arguments of the running command, after the program's name.
-    static ARGUMENTS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
-}
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,7 +88,7 @@ impl Command {
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-    ARGUMENTS.set(arguments.iter().skip(1).map(|word| word.to_string_lossy().into()).collect());
+    commands::presentation::remember_arguments(&arguments);
     output::start_command();
     let command = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command,
@@ -113,9 +107,4 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         }
     };
     verdict.exit_status()
-}
-
-/// What the user typed after `fitconform`.
-pub(crate) fn arguments() -> Vec<String> {
-    ARGUMENTS.with_borrow(Clone::clone)
 }

@@ -1,7 +1,7 @@
 //! The three formats, and how to tell which one an input is.
 
-use crate::{archive, mangling};
-use fitconform_core::{Clause, sniff};
+use crate::mangling;
+use fitconform_core::Clause;
 use std::fmt;
 
 /// A format that fitconform checks.
@@ -135,14 +135,6 @@ pub(crate) fn is_report(start: &[u8]) -> bool {
     let visible = start.iter().copied().filter(u8::is_ascii_graphic).take(16);
     let visible: Vec<u8> = visible.collect();
     visible.starts_with(br#"{"schema":1,"#) || visible.starts_with(b"##fitconform")
-}
-
-/// Why an input that starts with these bytes has no format.
-pub(crate) fn unrecognised(start: &[u8]) -> String {
-    let report = || is_report(start).then_some("a report of fitconform");
-    let what = archive::describe(start).or_else(report).or_else(|| sniff::describe(start));
-    let what = what.map(|what| format!("it is {what}, ")).unwrap_or_default();
-    format!("{what}not in a format that fitconform knows; --as names one")
 }
 
 #[cfg(all(test, feature = "runner"))]

@@ -1,7 +1,7 @@
 //! The formats as the commands see them: their suites, generators and clauses.
 
 use crate::files::input::Source;
-use crate::{Format, detect};
+use crate::{Format, archive};
 use anyhow::{Context, Result, anyhow};
 use fitconform_core::text::suggestion;
 use fitconform_core::{Clause, selects};
@@ -58,5 +58,5 @@ pub(crate) fn parse_name(name: &str) -> Result<&'static str, String> {
 pub(crate) fn of(source: &Source, forced: Option<Format>) -> Result<Format> {
     forced
         .or_else(|| Format::detect(source.content_name(), source.start()))
-        .ok_or_else(|| anyhow!("{}: {}", source.name(), detect::unrecognised(source.start())))
+        .ok_or_else(|| anyhow!("{}: {}", source.name(), archive::unrecognised(source.start())))
 }

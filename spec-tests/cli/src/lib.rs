@@ -100,6 +100,7 @@
 
 // The library: bytes in, values out.
 mod archive;
+mod assertion;
 mod check;
 mod detect;
 pub mod mangling;
@@ -119,9 +120,10 @@ mod formats;
 mod terminal;
 
 pub use archive::unpack;
+pub use assertion::assert_conforms;
 pub use check::report::{CheckReport, FileReport, Finding};
 pub use check::summary::{ClauseSummary, WriterCount};
-pub use check::{Checker, assert_conforms, check};
+pub use check::{Checker, check};
 pub use detect::Format;
 pub use fitconform_core::{
     Action, Basis, Clause, Level, Place, Platform, Policy, Role, Severity, limits,

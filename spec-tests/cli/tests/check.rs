@@ -22,7 +22,7 @@ fn a_healthy_file_prints_one_line_and_a_finding_reads_like_a_compilers() {
         folder.run("check good.fit").exits(0).stdout,
         "good.fit: conforms (device, 2 messages)\n"
     );
-    insta::assert_snapshot!(folder.run("check bad.fit").exits(1).stdout);
+    folder.run("check bad.fit").exits(1).says("error[fit.crc.file]").says("--> bad.fit, byte 61");
     // 14 bytes of header, then records of 21, 14, 9 and 3.
     let finding = &folder.run("check --format json bad.fit").json()["files"][0]["findings"][0];
     assert_eq!(

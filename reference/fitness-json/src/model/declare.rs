@@ -122,9 +122,10 @@ macro_rules! object {
             }
 
             fn emit(&self, _: &$crate::shape::Type, out: &mut $crate::emit::Emitter) {
-                let fields: &[(&dyn $crate::model::Part, bool)] = &[
-                    $((&self.$r_field, false),)*
-                    $((&self.$o_field, $crate::model::part::Optional::is_absent(&self.$o_field)),)*
+                use $crate::model::part::Field;
+                let fields = &[
+                    $(Field { value: &self.$r_field, is_default: false },)*
+                    $(Field { value: &self.$o_field, is_default: $crate::model::part::Optional::is_absent(&self.$o_field) },)*
                 ];
                 $crate::model::part::emit_object(&$shape, fields, &self.unknown, out);
             }

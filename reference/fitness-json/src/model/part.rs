@@ -62,10 +62,16 @@ impl<'b, 't> Rows<'b, 't> {
     }
 }
 
-/// Writes an object. Each field comes with whether it holds its default.
+/// One field of a struct of the model.
+pub(super) struct Field<'m> {
+    pub(super) value: &'m dyn Part,
+    pub(super) is_default: bool,
+}
+
+/// Writes an object. `fields` are in the order of its table.
 pub(super) fn emit_object(
     shape: &Shape,
-    fields: &[(&dyn Part, bool)],
+    fields: &[Field<'_>],
     unknown: &Unknown,
     out: &mut Emitter,
 ) {
@@ -76,13 +82,13 @@ pub(super) fn emit_object(
     }
     // Short values go first, so that a person sees them above the long arrays.
     for long in [false, true] {
-        for (key, &(field, is_default)) in shape.keys.iter().zip(fields) {
+        for (key, &Field { value, is_default }) in shape.keys.iter().zip(fields) {
             // An unknown key would be read as this one, were this one left out.
             let shadows = || key.alias.is_some_and(|alias| unknown.contains_key(alias));
             let wanted = !is_default || key.always_written || out.defaults || shadows();
-            if key.is_long() == long && wanted && field.has_value() {
+            if key.is_long() == long && wanted && value.has_value() {
                 out.key(key.name);
-                field.emit(&key.ty, out);
+                value.emit(&key.ty, out);
             }
         }
     }

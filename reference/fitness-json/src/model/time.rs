@@ -78,10 +78,12 @@ impl Time {
         self.seconds.abs() > 1e11
     }
 
+    /// The seconds that its own clock shows.
     fn local(self) -> f64 {
         self.seconds + f64::from(self.offset.unwrap_or(0) * 60)
     }
 
+    /// The date and time on its clock, if the year has four digits.
     fn civil(self) -> Option<jiff::civil::DateTime> {
         let whole = Some(self.local().floor()).filter(|seconds| seconds.is_finite())?;
         let civil = Offset::UTC.to_datetime(Timestamp::from_second(whole as i64).ok()?);
@@ -96,6 +98,7 @@ impl Time {
             format!("{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60)
         });
         let fraction = self.seconds - self.seconds.floor();
+        // The fewest digits that read back as the same moment.
         let candidates = [0, 3, 6, 9].map(|digits| format!("{fraction:.digits$}"));
         let texts =
             candidates.into_iter().map(|fraction| format!("{civil}{}{zone}", &fraction[1..]));

@@ -59,12 +59,16 @@ pub enum Unresolvable {
     },
 }
 
-/// The keys that hold a figure, and its value in `profile`.
-fn figure(
-    (metric, anchor, sport): (Metric, Anchor, Sport),
-    profile: &Profile,
-) -> Option<(&'static str, Option<f64>)> {
-    let whole = |key, value: Option<i64>| Some((key, value.map(|value| value as f64)));
+/// One of an athlete's figures, such as the threshold power.
+struct Figure {
+    /// The keys of a profile that hold it, for a message.
+    keys: &'static str,
+    value: Option<f64>,
+}
+
+/// The figure that a relative target refers to. `None` if no profile has a key for it.
+fn figure(metric: Metric, anchor: Anchor, sport: Sport, profile: &Profile) -> Option<Figure> {
+    let whole = |keys, value: Option<i64>| Some(Figure { keys, value: value.map(|it| it as f64) });
     let on_foot = matches!(sport, Sport::Run | Sport::Transition);
     match (metric, anchor, sport) {
         (Metric::HeartRate, Anchor::Min, _) => whole("`hrr`", profile.resting_heart_rate),
@@ -77,11 +81,11 @@ fn figure(
             whole("`rftpw`", profile.running_threshold_power)
         }
         (Metric::Speed, Anchor::Threshold, _) if on_foot => {
-            Some(("`run_tpace`", profile.running_threshold_speed))
+            Some(Figure { keys: "`run_tpace`", value: profile.running_threshold_speed })
         }
         (Metric::Speed, Anchor::Test, Sport::Swim) => {
             let speed = profile.swim_test().map(|(distance, time)| distance / time);
-            Some(("`swim_test_dist` and `swim_test_time`", speed))
+            Some(Figure { keys: "`swim_test_dist` and `swim_test_time`", value: speed })
         }
         _ => None,
     }
@@ -89,7 +93,7 @@ fn figure(
 
 /// Whether a profile can hold the figure, for any sport.
 pub(crate) fn has_anchor(metric: Metric, anchor: Anchor) -> bool {
-    Sport::ALL.iter().any(|&sport| figure((metric, anchor, sport), &Profile::new()).is_some())
+    Sport::ALL.iter().any(|&sport| figure(metric, anchor, sport, &Profile::new()).is_some())
 }
 
 impl Step<'_> {
@@ -104,10 +108,10 @@ impl Step<'_> {
             Some(Target::Value(target)) => (target.metric, target.lower..target.upper),
             Some(Target::Relative(target)) => {
                 let (metric, anchor, sport) = (target.metric, target.anchor, self.interval.sport);
-                let (key, value) = figure((metric, anchor, sport), profile)
+                let Figure { keys, value } = figure(metric, anchor, sport, profile)
                     .ok_or(Unresolvable::NoSuchFigure { metric, anchor, sport })?;
                 let value = value.filter(|value| *value > 0.0 && value.is_finite());
-                let value = value.ok_or(Unresolvable::Missing(key))?;
+                let value = value.ok_or(Unresolvable::Missing(keys))?;
                 (metric, target.lower * value..target.upper * value)
             }
             Some(Target::Zone(target)) => {

@@ -63,6 +63,7 @@ impl<'g> Step<'g> {
 
     fn next(self, guide: &'g Guide) -> Option<Self> {
         let blocks = &self.interval.blocks;
+        // After the last block comes the first one of the next round.
         let block_index = (self.block_index + 1) % blocks.len();
         let round = self.round + u64::from(block_index == 0);
         if round == self.interval.repeats.get() {
@@ -113,10 +114,15 @@ impl<'g> Player<'g> {
 
     /// Takes the next sample. Returns the block that it ends, if it ends one.
     pub fn feed(&mut self, sample: &Sample) -> Option<Step<'g>> {
-        let completion = &self.current.filter(|_| sample.is_valid())?.block.completion;
+        if !sample.is_valid() {
+            return None;
+        }
+        let completion = &self.current?.block.completion;
         let measured = self.meter.measure(sample, completion.trigger)?;
-        let ends = completion.condition?.holds(measured, completion.value?);
-        ends.then(|| self.skip(sample.time))?
+        if !completion.condition?.holds(measured, completion.value?) {
+            return None;
+        }
+        self.skip(sample.time)
     }
 
     /// Says that the next samples are of another activity, whose distance counts from zero again.

@@ -1,7 +1,7 @@
 //! Follows a guide through a finished recording.
 
 use super::{Player, Step};
-use crate::model::{Guide, LapTrigger, Time, Workout};
+use crate::model::{Activity, Guide, LapTrigger, Sample, Time, Workout};
 
 /// The blocks that begin during `workout`, each with its end if that comes. A manual lap is taken
 /// for the athlete's request for the next block. There are none if either is empty.
@@ -12,18 +12,39 @@ pub fn replay<'g>(guide: &'g Guide, workout: &Workout) -> Vec<(Step<'g>, Option<
     let mut blocks = Vec::new();
     for activity in &workout.activities {
         player.begin_activity();
-        let manual = activity.laps.iter().filter(|lap| lap.trigger == LapTrigger::Manual);
-        let mut events: Vec<_> = activity.samples.iter().map(|it| (it.time, Some(it))).collect();
-        events.extend(manual.map(|lap| (lap.time, None)));
-        events.sort_by(|a, b| a.0.unix().total_cmp(&b.0.unix()));
-        for (time, sample) in events {
-            let ended = match sample {
-                Some(sample) => player.feed(sample),
-                None => player.skip(time),
+        for event in events(activity) {
+            let ended = match event {
+                Event::Sample(sample) => player.feed(sample),
+                Event::ManualLap(time) => player.skip(time),
             };
-            blocks.extend(ended.map(|step| (step, Some(time))));
+            blocks.extend(ended.map(|step| (step, Some(event.time()))));
         }
     }
     blocks.extend(player.current().map(|step| (step, None)));
     blocks
+}
+
+/// What can end a block.
+#[derive(Clone, Copy)]
+enum Event<'a> {
+    Sample(&'a Sample),
+    ManualLap(Time),
+}
+
+impl Event<'_> {
+    fn time(self) -> Time {
+        match self {
+            Self::Sample(sample) => sample.time,
+            Self::ManualLap(time) => time,
+        }
+    }
+}
+
+/// By time. The sort is stable, so a sample comes before a lap of the same moment.
+fn events(activity: &Activity) -> Vec<Event<'_>> {
+    let manual = activity.laps.iter().filter(|lap| lap.trigger == LapTrigger::Manual);
+    let mut events: Vec<_> = activity.samples.iter().map(Event::Sample).collect();
+    events.extend(manual.map(|lap| Event::ManualLap(lap.time)));
+    events.sort_by(|a, b| a.time().unix().total_cmp(&b.time().unix()));
+    events
 }

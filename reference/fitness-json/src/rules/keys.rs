@@ -42,10 +42,15 @@ pub(super) fn spelling(at: Node<'_>, given: &str, wanted: &str, judge: &mut Judg
 /// Whether `given` is very likely to have been meant as `wanted`. Short names differ from each
 /// other by a letter, so only their case may be wrong.
 pub(super) fn is_slip(given: &str, wanted: &str) -> bool {
-    let fold = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
     if given.len() > wanted.len() + 4 || given.len() + 4 < wanted.len() {
         return false;
     }
+    // A file can have millions of unknown keys, and most share too few letters to need a closer look.
+    let missing_letters = (letters(wanted) & !letters(given)).count_ones() as usize;
+    if missing_letters > if wanted.len() < 4 { 0 } else { 2 } {
+        return false;
+    }
+    let fold = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
     let (given, wanted) = (fold(given), fold(wanted));
     let allowed = match wanted.len() {
         ..4 => 0,
@@ -53,6 +58,12 @@ pub(super) fn is_slip(given: &str, wanted: &str) -> bool {
         _ => 2,
     };
     given == wanted || (allowed > 0 && strsim::osa_distance(&given, &wanted) <= allowed)
+}
+
+/// A bit for each letter of the alphabet that `name` has, in either case.
+fn letters(name: &str) -> u32 {
+    let letters = name.bytes().filter(u8::is_ascii_alphabetic);
+    letters.fold(0, |bits, letter| bits | 1 << (letter.to_ascii_lowercase() - b'a'))
 }
 
 /// The row that an unknown key seems to be meant for, if that row is empty.

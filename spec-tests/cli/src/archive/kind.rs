@@ -1,5 +1,7 @@
-//! Tells archives by their first bytes and by their names.
+//! Tells archives by their first bytes and by their names, and says what other inputs are.
 
+use crate::detect;
+use fitconform_core::sniff;
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -70,4 +72,12 @@ pub(super) fn name_inside_gzip(name: &str) -> Cow<'_, str> {
         Some((stem, _)) if has_extension(name, &["tgz"]) => format!("{stem}.tar").into(),
         _ => name.into(),
     }
+}
+
+/// Why an input that starts with these bytes has no format.
+pub(crate) fn unrecognised(start: &[u8]) -> String {
+    let report = || detect::is_report(start).then_some("a report of fitconform");
+    let what = describe(start).or_else(report).or_else(|| sniff::describe(start));
+    let what = what.map(|what| format!("it is {what}, ")).unwrap_or_default();
+    format!("{what}not in a format that fitconform knows; --as names one")
 }

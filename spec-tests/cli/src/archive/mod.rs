@@ -9,7 +9,7 @@ mod walk;
 mod zip;
 
 pub(crate) use content::{Content, Recorder, read_all, read_at_most, read_start};
-pub(crate) use kind::describe;
+pub(crate) use kind::{describe, unrecognised};
 pub(crate) use walk::{Input, Member, Visitor, has_known_extension, visit};
 
 use crate::Error;

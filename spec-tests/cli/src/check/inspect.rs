@@ -3,9 +3,9 @@
 use super::Checker;
 use super::coverage::Coverage;
 use super::report::{CheckReport, FileReport, Finding, Identity};
-use crate::archive::{Content, Member, Visitor, read_at_most};
+use crate::archive::{Content, Member, Visitor, read_at_most, unrecognised};
 use crate::mangling::{self, Diagnosis, Mangling};
-use crate::{Format, Verdict, detect};
+use crate::{Format, Verdict};
 use fitconform_core::{Clause, Findings, Place, Severity};
 use fitconform_fit::Profile;
 use fitconform_fitness_json::JSON_BYTES;
@@ -179,7 +179,7 @@ impl Visitor for Inspector<'_> {
         let format = self.checker.format.or_else(|| member.format());
         let Some(format) = format.filter(|_| !member.is_metadata()) else {
             if member.named {
-                let why = detect::unrecognised(member.start);
+                let why = unrecognised(member.start);
                 return self.files.push(FileReport::unreadable(member.path, why));
             }
             return self.skipped += 1;

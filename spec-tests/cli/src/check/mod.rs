@@ -7,7 +7,6 @@ pub(crate) mod report;
 pub(crate) mod summary;
 
 use crate::archive::{self, Input};
-use crate::render::{Form, Options};
 use crate::{Error, Format, Verdict};
 use fitconform_core::Policy;
 use fitconform_fit::Profile;
@@ -16,7 +15,7 @@ use report::CheckReport;
 use std::io::{Cursor, Read, Seek};
 
 /// What a report calls bytes that came without a name.
-const UNNAMED: &str = "input";
+pub(crate) const UNNAMED: &str = "input";
 
 /// Judges a file of any format, or each file in an archive, with the default options.
 ///
@@ -35,20 +34,6 @@ const UNNAMED: &str = "input";
 /// limit. Bad content is no error: it gives findings.
 pub fn check(bytes: impl AsRef<[u8]>) -> Result<CheckReport, Error> {
     Checker::new().check(bytes)
-}
-
-/// Fails a test unless `bytes` conform, with the diagnostics that `fitconform check` shows.
-///
-/// ```should_panic
-/// fitconform::assert_conforms(br#"{"ftp": "high"}"#);
-/// ```
-///
-/// # Panics
-///
-/// If the bytes have an error, or cannot be judged.
-#[track_caller]
-pub fn assert_conforms(bytes: impl AsRef<[u8]>) {
-    Checker::new().assert_conforms(bytes);
 }
 
 /// A check with options.
@@ -148,17 +133,5 @@ impl Checker {
         let mut inspector = Inspector::new(self);
         archive::visit(name, input, named, &mut inspector);
         inspector.into_report()
-    }
-
-    /// Like [`assert_conforms`], with these options.
-    ///
-    /// # Panics
-    ///
-    /// If the bytes have an error, or cannot be judged.
-    #[track_caller]
-    pub fn assert_conforms(&self, bytes: impl AsRef<[u8]>) {
-        let report = self.check_file(UNNAMED, Cursor::new(bytes.as_ref()));
-        let options = Options { verbose: true, ..Options::default() };
-        assert!(report.conforms(), "\n{}", report.render(Form::Text, &options));
     }
 }

@@ -2,12 +2,12 @@
 
 use super::export::{extension, write};
 use super::run::{catch_interrupts, seconds};
-use crate::archive::{Member, Visitor};
+use crate::archive::{Member, Visitor, unrecognised};
 use crate::files::output;
 use crate::files::targets::{self, Target};
 use crate::render::comparison::{ComparisonReport, Unreadable};
 use crate::terminal;
-use crate::{Verdict, detect, formats};
+use crate::{Verdict, formats};
 use anyhow::{Result, bail, ensure};
 use fitconform_runner::survey::Survey;
 use fitconform_runner::{Adapter, Format, Implementation};
@@ -163,7 +163,7 @@ impl FileReader {
         let format = forced
             .or_else(|| Some(member.format()?.suite()))
             .filter(|_| !member.is_metadata())
-            .ok_or_else(|| detect::unrecognised(member.start))?;
+            .ok_or_else(|| unrecognised(member.start))?;
         if !self.is_decoded(format) {
             return Err(format!("the adapter does not offer {}.decode", format.name()));
         }

@@ -45,42 +45,37 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["seed", "runs", "time", "out"])]
     replay: Option<PathBuf>,
     /// Fuzz only this format: fit, json or dot
-    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse_name)]
-    forced: Option<&'static str>,
+    #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse)]
+    forced: Option<crate::Format>,
     #[command(flatten)]
     adapter: AdapterArgs,
 }
 
-type Hunts = Vec<(&'static dyn Format, Hunt<'static>)>;
+/// The fuzzing of one format.
+struct Campaign {
+    suite: &'static dyn Format,
+    hunt: Hunt<'static>,
+}
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
         let replayed = self.replay.as_deref().map(input::read_verbatim).transpose()?;
         let mut adapter = self.adapter.start()?;
-        let mut hunts = self.hunts(&adapter)?;
+        let mut campaigns = self.campaigns(&adapter)?;
         let runs = match &replayed {
-            Some(input) => replay(&mut hunts, &mut adapter, input)?,
-            None => self.search(&mut hunts, &mut adapter)?,
+            Some(input) => replay(&mut campaigns, &mut adapter, input)?,
+            None => self.search(&mut campaigns, &mut adapter)?,
         };
+        // The adapter ends here, so that nothing that it prints comes between the finds.
         let halted = adapter.halted();
         drop(adapter);
 
-        let mut out = String::new();
-        let finds =
-            hunts.iter().flat_map(|(format, hunt)| hunt.finds().iter().map(|find| (*format, find)));
-        let finds: Vec<_> = finds.collect();
-        for (number, (format, find)) in (1..).zip(&finds) {
-            let path = self.replay.clone().unwrap_or_else(|| self.path(number, *format, find));
-            out += &self.describe(*format, find, &path, self.replay.is_some())?;
-            out.push('\n');
-            if self.replay.is_none() {
-                self.save(*format, find, &path)?;
-            }
-        }
-        let compared: u64 = hunts.iter().map(|(_, hunt)| hunt.compared()).sum();
+        let mut out = self.describe_and_save(&campaigns)?;
+        let finds = count_finds(&campaigns);
+        let compared: u64 = campaigns.iter().map(|campaign| campaign.hunt.compared()).sum();
         let summary = format!(
             "{} in {}, with {} compared",
-            count(finds.len(), "find"),
+            count(finds, "find"),
             count(runs, "run"),
             count(compared, "answer")
         );
@@ -89,47 +84,67 @@ impl Args {
         if let Some(why) = halted {
             anyhow::bail!("{why}");
         }
+        // An adapter that refuses everything has no finds, but that is no pass.
         ensure!(
-            compared > 0 || !finds.is_empty() || replayed.is_some(),
+            compared > 0 || finds > 0 || replayed.is_some(),
             "the adapter gave no answer that could be compared"
         );
-        Ok(Verdict::of(finds.is_empty()))
+        Ok(Verdict::of(finds == 0))
     }
 
-    fn hunts(&self, adapter: &dyn Implementation) -> Result<Hunts> {
-        let (hello, mut hunts) = (adapter.hello(), Hunts::new());
-        for (format, generator) in formats::all()
-            .into_iter()
-            .flat_map(|f| formats::generators().into_iter().map(move |g| (f, g)))
-        {
-            if format.name() == generator.format()
-                && self.forced.is_none_or(|name| name == format.name())
-            {
-                hunts.push((format, Hunt::new(format, generator)));
+    /// One for each format that the adapter offers an operation of.
+    fn campaigns(&self, adapter: &dyn Implementation) -> Result<Vec<Campaign>> {
+        let hello = adapter.hello();
+        let mut campaigns = Vec::new();
+        for &format in crate::Format::ALL {
+            if self.forced.is_some_and(|forced| forced != format) {
+                continue;
+            }
+            let hunt = Hunt::new(format.suite(), format.generator());
+            if !hunt.operations(&hello).is_empty() {
+                campaigns.push(Campaign { suite: format.suite(), hunt });
             }
         }
-        hunts.retain(|(_, hunt)| !hunt.operations(&hello).is_empty());
-        ensure!(!hunts.is_empty(), "the adapter offers no operation to fuzz");
-        Ok(hunts)
+        ensure!(!campaigns.is_empty(), "the adapter offers no operation to fuzz");
+        Ok(campaigns)
+    }
+
+    /// Returns the text about every find. A replayed input is saved already.
+    fn describe_and_save(&self, campaigns: &[Campaign]) -> Result<String> {
+        let mut out = String::new();
+        let mut number = 0;
+        for Campaign { suite, hunt } in campaigns {
+            for find in hunt.finds() {
+                number += 1;
+                let path = self.replay.clone().unwrap_or_else(|| self.path(number, *suite, find));
+                writeln!(out, "{}", self.describe(*suite, find, &path, self.replay.is_some())?)?;
+                if self.replay.is_none() {
+                    self.save(*suite, find, &path)?;
+                }
+            }
+        }
+        Ok(out)
     }
 
     /// Returns the number of runs. If the adapter halts, what was found until then is kept.
-    fn search(&self, hunts: &mut Hunts, adapter: &mut dyn Implementation) -> Result<u64> {
+    fn search(&self, campaigns: &mut [Campaign], adapter: &mut dyn Implementation) -> Result<u64> {
         let most = self.runs.unwrap_or(if self.time.is_some() { u64::MAX } else { DEFAULT_RUNS });
         let started = Instant::now();
         let is_over =
             || child::interrupted() || self.time.is_some_and(|time| started.elapsed() >= time);
+        // The bar counts seconds if only the time is limited, and runs otherwise.
         let by_time = self.time.filter(|_| self.runs.is_none());
         let progress = terminal::progress(by_time.map_or(most, |time| time.as_secs()));
         let mut run = 0;
         while run < most && (run == 0 || !is_over()) {
-            let turn = (run % hunts.len() as u64) as usize;
-            let hunt = &mut hunts[turn].1;
+            // The formats take turns.
+            let turn = (run % campaigns.len() as u64) as usize;
+            let hunt = &mut campaigns[turn].hunt;
             if hunt.try_input(adapter, (run, &hunt.input(self.seed, run)), &is_over).is_err() {
                 break;
             }
             run += 1;
-            let found: usize = hunts.iter().map(|(_, hunt)| hunt.finds().len()).sum();
+            let found = count_finds(campaigns);
             progress.set_position(by_time.map_or(run, |_| started.elapsed().as_secs()));
             progress.set_message(format!(
                 "{}, {}",
@@ -202,11 +217,20 @@ impl Args {
     }
 }
 
-fn replay(hunts: &mut Hunts, adapter: &mut dyn Implementation, input: &[u8]) -> Result<u64> {
-    if hunts.len() > 1 {
-        hunts.retain(|(format, _)| format.recognise(input, false));
+fn count_finds(campaigns: &[Campaign]) -> usize {
+    campaigns.iter().map(|campaign| campaign.hunt.finds().len()).sum()
+}
+
+fn replay(
+    campaigns: &mut Vec<Campaign>,
+    adapter: &mut dyn Implementation,
+    input: &[u8],
+) -> Result<u64> {
+    if campaigns.len() > 1 {
+        campaigns.retain(|campaign| campaign.suite.recognise(input, false));
     }
-    ensure!(hunts.len() == 1, "the format of the input is not clear; --as names it");
-    hunts[0].1.try_input(adapter, (0, input), &|| true)?;
+    ensure!(campaigns.len() == 1, "the format of the input is not clear; --as names it");
+    // Saying that time is up keeps the input from being shrunk again.
+    campaigns[0].hunt.try_input(adapter, (0, input), &|| true)?;
     Ok(1)
 }

@@ -32,37 +32,46 @@ pub(crate) struct Args {
     list: bool,
 }
 
-fn kinds() -> Vec<(&'static str, &'static dyn Generator)> {
-    let of = |generator: &'static dyn Generator| {
-        generator.kinds().into_iter().map(move |kind| (kind, generator))
-    };
-    formats::generators().into_iter().flat_map(of).collect()
+/// A kind of file, and what makes it.
+struct Kind {
+    name: &'static str,
+    generator: &'static dyn Generator,
 }
 
-fn can_break(generator: &dyn Generator, kind: &str, clause: &str) -> bool {
-    generator.broken(kind, clause, &mut Dice::seeded(0)).is_ok()
+impl Kind {
+    fn all() -> Vec<Self> {
+        let of = |generator: &'static dyn Generator| {
+            generator.kinds().into_iter().map(move |name| Self { name, generator })
+        };
+        formats::generators().into_iter().flat_map(of).collect()
+    }
+
+    /// Generators keep no list of the clauses that they can break, so this tries it.
+    fn can_break(&self, clause: &str) -> bool {
+        self.generator.broken(self.name, clause, &mut Dice::seeded(0)).is_ok()
+    }
 }
 
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        let kinds = kinds();
-        let names = || kinds.iter().map(|(name, _)| *name);
-        let Some(kind) = &self.kind else { return list(names()) };
-        let (_, generator) = *kinds.iter().find(|(name, _)| name == kind).with_context(|| {
-            format!("`{kind}` is none of the kinds that --list shows{}", suggestion(kind, names()))
+        let kinds = Kind::all();
+        let names = || kinds.iter().map(|kind| kind.name);
+        let Some(name) = &self.kind else { return list(names()) };
+        let kind = kinds.iter().find(|kind| kind.name == name).with_context(|| {
+            format!("`{name}` is none of the kinds that --list shows{}", suggestion(name, names()))
         })?;
         if self.list {
             let ids = formats::clauses().into_iter().map(|clause| clause.id);
-            return list(ids.filter(|id| can_break(generator, kind, id)));
+            return list(ids.filter(|id| kind.can_break(id)));
         }
         let dice = &mut Dice::seeded(self.seed);
         let made = match &self.clause {
-            Some(id) => generator.broken(kind, formats::clause(id)?.id, dice),
-            None => generator.valid(kind, dice),
+            Some(id) => kind.generator.broken(name, formats::clause(id)?.id, dice),
+            None => kind.generator.valid(name, dice),
         };
         if let Err(error @ GenerateError::CannotBreak { clause, .. }) = &made {
-            match kinds.iter().find(|(kind, generator)| can_break(*generator, kind, clause)) {
-                Some((other, _)) => bail!("{error}; {other} can"),
+            match kinds.iter().find(|other| other.can_break(clause)) {
+                Some(other) => bail!("{error}; {} can", other.name),
                 None => {
                     bail!("no single input can break {clause}; see `fitconform explain {clause}`")
                 }

@@ -50,7 +50,8 @@ impl PolicyArgs {
             let here = std::env::current_dir().ok()?;
             here.ancestors().map(|folder| folder.join(CONFIG_NAME)).find(|path| path.is_file())
         };
-        let (mut policy, mut strict) = (Policy::default(), self.settings.strict);
+        let mut policy = Policy::default();
+        let mut strict = self.settings.strict;
         if let Some(path) = self.config.clone().or_else(nearest).filter(|_| !self.no_config) {
             let name = || path.display().to_string();
             let stored: Settings =

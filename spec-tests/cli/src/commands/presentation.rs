@@ -2,14 +2,26 @@
 
 use crate::files::output;
 use crate::render::{self, Detail, Options, command_line, style};
-use crate::{CheckReport, cli, formats};
+use crate::{CheckReport, formats};
 use anyhow::Result;
 use fitconform_runner::RunReport;
+use std::cell::RefCell;
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 /// A longer command is not repeated in the hints under a summary.
 const COMMAND_CHARS: usize = 60;
+
+thread_local! {
+    /// The arguments of the running command, after the program's name.
+    static ARGUMENTS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Keeps the command line, for the hints under a summary.
+pub(crate) fn remember_arguments(arguments: &[OsString]) {
+    ARGUMENTS.set(arguments.iter().skip(1).map(|word| word.to_string_lossy().into()).collect());
+}
 
 /// What is to be shown.
 pub(crate) enum Report<'r> {
@@ -126,10 +138,11 @@ impl Presentation {
 
     /// The user's command, if more flags can simply be added to it.
     fn command(&self) -> Option<String> {
-        let words = cli::arguments();
-        if self.output.is_some()
-            || words.iter().any(|word| word == "-" || word == "--" || word.starts_with("--format"))
-        {
+        let words = ARGUMENTS.with_borrow(Clone::clone);
+        // stdin is spent, a flag after `--` is a path, and a hint may repeat `--format` and `-o`.
+        let is_in_the_way =
+            |word: &String| word == "-" || word == "--" || word.starts_with("--format");
+        if self.output.is_some() || words.iter().any(is_in_the_way) {
             return None;
         }
         let line = command_line(["fitconform"].into_iter().chain(words.iter().map(String::as_str)));

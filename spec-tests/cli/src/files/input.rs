@@ -71,6 +71,7 @@ impl Source {
         let (mut reader, mut line) = (BufReader::new(self.reader.inner), Vec::new());
         for number in 1.. {
             line.clear();
+            // Returns whether there was a line. It is a closure so that every error gets the number.
             let mut step = || {
                 if reader.by_ref().take(LINE_BYTES as u64 + 1).read_until(b'\n', &mut line)? == 0 {
                     return Ok(false);
@@ -116,6 +117,7 @@ fn open_stream(path: &Path) -> Result<(String, Stream<'static>)> {
 
 fn refuse_other_than_text(start: &[u8]) -> Result<()> {
     match start {
+        // A byte order mark, or ASCII with a zero beside each character.
         [0xff, 0xfe, ..]
         | [0xfe, 0xff, ..]
         | [1..=0x7f, 0, 1..=0x7f, 0, ..]

@@ -94,7 +94,8 @@ pub(super) fn diagnostic(
     let label = paint(style, &format!("{}[{}]", finding.severity, finding.clause));
     writeln!(out, "{label}: {}", paint(BOLD, &finding.message))?;
     let rows = rows(&finding.place, style);
-    let width = rows.iter().map(|(margin, _)| margin.len()).max().unwrap_or(1);
+    let width = rows.iter().map(|row| row.margin.len()).max().unwrap_or(1);
+    // Editors and terminals make a link of `path:line:column`.
     let place = match &finding.place {
         Place { line: Some(line), column: Some(column), pointer, .. } => {
             let pointer = pointer.as_deref().filter(|pointer| !pointer.is_empty());
@@ -110,8 +111,8 @@ pub(super) fn diagnostic(
         printable(&file.path),
         printable(&place)
     )?;
-    for (margin, row) in &rows {
-        writeln!(out, "{} {row}", paint(FRAME, &format!("{margin:>width$} |")))?;
+    for Row { margin, text } in &rows {
+        writeln!(out, "{} {text}", paint(FRAME, &format!("{margin:>width$} |")))?;
     }
     let mut note = |label: &str, text: &str| {
         writeln!(
@@ -139,42 +140,57 @@ pub(super) fn diagnostic(
     Ok(())
 }
 
-/// The margin and content of the rows that show a place: text, then bytes, with carets below.
-fn rows(place: &Place, style: Style) -> Vec<(String, String)> {
+/// One line of the picture of a place.
+struct Row {
+    /// A line number or an offset, left of the bar.
+    margin: String,
+    text: String,
+}
+
+impl Row {
+    fn new(margin: impl ToString, text: impl Into<String>) -> Self {
+        Self { margin: margin.to_string(), text: text.into() }
+    }
+}
+
+/// A place as a message's fields or else as text and bytes, with carets below the fault.
+fn rows(place: &Place, style: Style) -> Vec<Row> {
     if let Some(content) = &place.content {
         return content_rows(content, style);
     }
     let mut rows = Vec::new();
     if let Some(quote) = &place.quote {
+        // A tab has no fixed width, so the carets could not line up with it.
         let [before, marked, after] = [&quote.before, &quote.marked, &quote.after]
             .map(|part| printable(&part.replace('\t', "  ")).into_owned());
         let line = place.line.map(|line| line.to_string()).unwrap_or_default();
-        rows.push((line, format!("{before}{marked}{after}")));
+        rows.push(Row::new(line, format!("{before}{marked}{after}")));
         let carets = paint(style, &"^".repeat(marked.chars().count().max(1)));
-        rows.push((String::new(), " ".repeat(before.chars().count()) + &carets));
+        rows.push(Row::new("", " ".repeat(before.chars().count()) + &carets));
     }
     for chunk in place.marked_bytes().collect::<Vec<_>>().chunks(BYTES_PER_ROW) {
+        let (first_offset, ..) = chunk[0];
         let hex: Vec<_> = chunk.iter().map(|(_, byte, _)| format!("{byte:02x}")).collect();
-        rows.push((chunk[0].0.to_string(), hex.join(" ")));
+        rows.push(Row::new(first_offset, hex.join(" ")));
         let carets: String =
             chunk.iter().map(|(.., marked)| if *marked { "^^ " } else { "   " }).collect();
         if carets.contains('^') {
-            rows.push((String::new(), paint(style, carets.trim_end())));
+            rows.push(Row::new("", paint(style, carets.trim_end())));
         }
     }
     rows
 }
 
 /// A message by its fields. An arrow in the margin marks those at fault.
-fn content_rows(content: &Content, style: Style) -> Vec<(String, String)> {
+fn content_rows(content: &Content, style: Style) -> Vec<Row> {
     let width = content.fields.iter().map(|field| field.name.chars().count()).max().unwrap_or(0);
-    let mut rows = vec![(String::new(), printable(&content.name).into_owned())];
+    let mut rows = vec![Row::new("", printable(&content.name))];
     for field in &content.fields {
-        let row = printable(&format!("  {:width$}  {}", field.name, field.value)).into_owned();
+        let text = format!("  {:width$}  {}", field.name, field.value);
         rows.push(if field.marked {
-            (">".to_owned(), paint(style, &row))
+            Row::new(">", paint(style, &text))
         } else {
-            (String::new(), row)
+            Row::new("", printable(&text))
         });
     }
     rows

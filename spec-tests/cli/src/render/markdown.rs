@@ -21,6 +21,7 @@ pub(crate) fn escape(text: &str) -> String {
     let mut previous = ' ';
     for (at, c) in text.char_indices() {
         let rest = &text[at + c.len_utf8()..];
+        // GitHub takes `_` for emphasis only at the edge of a word, and makes links of bare addresses.
         let within_word = previous.is_alphanumeric() && rest.starts_with(char::is_alphanumeric);
         let starts_link =
             c == ':' && rest.starts_with("//") || c == '.' && text[..at].ends_with("www");

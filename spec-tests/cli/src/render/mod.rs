@@ -127,6 +127,7 @@ pub(crate) fn by_section<T>(
     let mut groups = BTreeMap::<_, Vec<T>>::new();
     for item in items {
         let heading = heading(&item);
+        // Sections sort by their numbers, so that §3.10 comes after §3.9.
         let (document, section) = heading.split_once('§').unwrap_or((&heading, ""));
         let number = section.split(' ').next().unwrap_or_default().split('.');
         let number: Vec<_> = number.map(|part| part.parse().unwrap_or(u32::MAX)).collect();

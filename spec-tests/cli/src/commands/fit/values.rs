@@ -39,13 +39,7 @@ pub(crate) struct Decoding {
 impl Decoding {
     pub(crate) fn decode(&self, mut source: Source, out: &mut dyn Write) -> Result<Verdict> {
         let (profile, name) = (self.profile.load()?, source.name().to_owned());
-        let chosen: [(bool, Box<dyn Plugin>); 3] = [
-            (self.merge_hr, Box::new(HeartRate::default())),
-            (self.calibrate, Box::new(Calibration::default())),
-            (self.monitoring, Box::new(Monitoring::default())),
-        ];
-        let chosen: Vec<_> =
-            chosen.into_iter().filter_map(|(on, plugin)| on.then_some(plugin)).collect();
+        let chosen = self.plugins();
         let verdict = if chosen.is_empty() {
             self.print(Decoder::new(&mut source, profile).raw(self.raw), &name, out)?
         } else {
@@ -59,6 +53,20 @@ impl Decoding {
             inform(format_args!("cause: {}\n{}", cause.message, cause.advice));
         }
         Ok(verdict)
+    }
+
+    fn plugins(&self) -> Vec<Box<dyn Plugin>> {
+        let mut plugins: Vec<Box<dyn Plugin>> = Vec::new();
+        if self.merge_hr {
+            plugins.push(Box::new(HeartRate::default()));
+        }
+        if self.calibrate {
+            plugins.push(Box::new(Calibration::default()));
+        }
+        if self.monitoring {
+            plugins.push(Box::new(Monitoring::default()));
+        }
+        plugins
     }
 
     fn print(
@@ -76,6 +84,7 @@ impl Decoding {
                 Err(DecodeError::Damaged(damage)) => {
                     damaged += 1;
                     if damaged <= DAMAGE_SHOWN {
+                        // On a terminal, the message belongs after the lines before the damage.
                         out.flush()?;
                         complain(format_args!("{name}: {damage}"));
                     }
@@ -131,6 +140,7 @@ impl Encoding {
                 return Ok(());
             }
             let parsed = json::parse(line, profile)?;
+            // A line without a `part` stays in the current file, and another `part` starts a new one.
             let next = parsed.part.or(part).unwrap_or(0);
             if part.replace(next).is_some_and(|last| last != next) {
                 writer.chain()?;

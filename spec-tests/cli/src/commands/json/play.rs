@@ -59,8 +59,19 @@ fn wrong_kind<T>(path: &Path, document: &Document, wanted: &str) -> Result<T> {
     bail!("{} is a {}, not a {wanted}", path.display(), document.kind())
 }
 
+/// How many different reasons for a target without a range are reported.
+const PROBLEMS_SHOWN: usize = 10;
+
+struct Inputs {
+    guide: Guide,
+    /// The recording to follow the guide through.
+    workout: Option<Workout>,
+    profile: Profile,
+}
+
 impl Args {
-    fn inputs(&self) -> Result<(Guide, Option<Workout>, Profile)> {
+    /// A workout can hold all three, and each flag replaces one of them.
+    fn inputs(&self) -> Result<Inputs> {
         let (guide, mut workout) = match load(&self.file)? {
             Document::Guide(guide) => (*guide, None),
             Document::Workout(mut workout) => {
@@ -82,16 +93,17 @@ impl Args {
                 other => return wrong_kind(path, &other, "profile"),
             },
         };
-        Ok((guide, workout, profile))
+        Ok(Inputs { guide, workout, profile })
     }
 
     pub(crate) fn execute(self) -> Result<Verdict> {
-        let (guide, workout, profile) = self.inputs()?;
+        let Inputs { guide, workout, profile } = self.inputs()?;
         let zones = self.zones.iter().fold(Zones::default(), |zones, (metric, edges)| {
             zones.with(*metric, edges.windows(2).map(|pair| pair[0]..pair[1]))
         });
         let name = || self.file.display().to_string();
         steps(&guide).next().ok_or(EmptyGuide::default()).with_context(name)?;
+        // A guide may repeat without end, so its blocks are never collected.
         let mut blocks: Box<dyn Iterator<Item = (Step<'_>, Option<Time>)>> = match &workout {
             Some(workout) => Box::new(replay(&guide, workout).into_iter()),
             None => Box::new(steps(&guide).map(|step| (step, None))),
@@ -100,7 +112,9 @@ impl Args {
         output::write_with(Path::new("-"), |out| {
             blocks.by_ref().take(self.limit).try_for_each(|(step, end)| {
                 let problem = print(step, end, &profile, &zones, out)?;
-                problems.extend(problem.filter(|it| problems.len() < 10 && !problems.contains(it)));
+                let is_new =
+                    |it: &Unresolvable| problems.len() < PROBLEMS_SHOWN && !problems.contains(it);
+                problems.extend(problem.filter(is_new));
                 Ok(())
             })
         })?;
@@ -132,6 +146,7 @@ fn print(
     if let Some((condition, value)) = block.completion.condition.zip(block.completion.value) {
         until += &format!(" {condition} {value}");
     }
+    // 1.1 times 200 should read 220, and not 220.00000000000003.
     let tidy = |number: f64| (number * 1e6).round() / 1e6;
     let target = aim.as_ref().ok().and_then(Option::as_ref).map(|aim| {
         json!({"metric": aim.metric.name(), "lower": tidy(aim.range.start), "upper": tidy(aim.range.end)})
@@ -148,6 +163,7 @@ fn print(
         "end": end.map(|end| end.to_string()),
         "description": block.description,
     });
+    // What does not apply is left out.
     line.as_object_mut().into_iter().for_each(|line| line.retain(|_, value| !value.is_null()));
     output::json_line(out, &line)?;
     Ok(aim.err())
