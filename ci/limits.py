@@ -108,7 +108,9 @@ def scale() -> None:
     expect("a million faults in JSON", "check -", [json.dumps(workout).encode()], 1, "error", 400)
 
 
-def filled(start: bytes, items: Iterable[bytes], end: bytes, size: int = JSON_BYTES) -> Iterator[bytes]:
+def filled(
+    start: bytes, items: Iterable[bytes], end: bytes, size: int = JSON_BYTES
+) -> Iterator[bytes]:
     """As many of the items as fit in a file of that size."""
     yield start
     room = size - len(start) - len(end)

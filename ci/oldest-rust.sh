@@ -28,6 +28,7 @@ export CARGO_TARGET_DIR=$WORK/msrv
 cargo check --quiet --locked --workspace --all-features
 library=(--locked --package fitconform --no-default-features)
 cargo check --quiet "${library[@]}" --target $wasm
+cargo check --quiet "${library[@]}" --features generators --target $wasm
 
 crates=$(cargo tree "${library[@]}" --edges normal --prefix none)
 if grep -E '^(clap|anstream|anstyle|indicatif|ctrlc|process-wrap|tempfile|walkdir)' <<< "$crates"; then

@@ -118,9 +118,10 @@ class Crate:
             trait = block_details["trait"]
             if trait is None:
                 members += self.items(block_details["items"])
-            elif not block_details["blanket_impl"] and not block_details["is_negative"]:
-                if trait["path"].split("::")[-1] not in UNSTABLE_TRAITS:
-                    yield f"{path} implements {self.plain(trait)}"
+                continue
+            is_own = not block_details["blanket_impl"] and not block_details["is_negative"]
+            if is_own and trait["path"].split("::")[-1] not in UNSTABLE_TRAITS:
+                yield f"{path} implements {self.plain(trait)}"
         for member in members:
             yield from self.lines(f"{path}::{member['name']}", member)
 

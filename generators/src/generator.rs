@@ -1,6 +1,7 @@
 //! What the generators of all formats have in common.
 
 use crate::Dice;
+#[cfg(not(target_os = "unknown"))]
 use proptest::prelude::{Strategy, any};
 
 /// A request that no generator can meet.
@@ -53,6 +54,7 @@ pub trait Generator: Sync {
 }
 
 /// A proptest strategy for whatever `make` builds. It shrinks towards the lowest rolls.
+#[cfg(not(target_os = "unknown"))]
 pub fn strategy<T: std::fmt::Debug>(make: impl Fn(&mut Dice) -> T) -> impl Strategy<Value = T> {
     proptest::collection::vec(any::<u8>(), 0..2048)
         .prop_map(move |rolls| make(&mut Dice::from_bytes(&rolls)))

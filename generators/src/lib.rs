@@ -29,4 +29,6 @@ pub mod profile;
 pub use arbitrary;
 pub use dice::Dice;
 pub use drawn::{Damaged, Valid};
-pub use generator::{GenerateError, Generator, shrink_list, strategy};
+#[cfg(not(target_os = "unknown"))]
+pub use generator::strategy;
+pub use generator::{GenerateError, Generator, shrink_list};

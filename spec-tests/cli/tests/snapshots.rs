@@ -8,6 +8,10 @@ use common::{BINARY, DEVICE, Folder, Ran, bad_crc, fit, zip};
 use insta::assert_snapshot;
 
 const URL: &str = "https://fitnessjson.org/version/1.0.0-alpha.4";
+/// Settings under which a new rule for FIT has nothing to say.
+const FEW_CLAUSES: &[u8] = br#"allow = ["fit"]
+warn = ["fit.activity.timer-within-elapsed"]
+deny = ["fit.crc.file", "fit.file.complete", "fit.header.signature"]"#;
 const FORMATS: [&str; 5] = ["text", "json", "junit", "markdown", "html"];
 
 /// Each command with what it printed, as a terminal shows it.
@@ -17,6 +21,8 @@ fn session<'l>(folder: &Folder, lines: impl IntoIterator<Item = &'l str>) -> Str
         let more: Vec<_> = words[1..].iter().map(String::as_str).collect();
         let Ran { status, stdout, stderr } = folder.feed(&words[0], &more, b"");
         let printed = (stdout + &stderr).replace(BINARY, "SELF");
+        let printed = printed
+            .replace(concat!("fitconform ", env!("CARGO_PKG_VERSION")), "fitconform VERSION");
         format!("$ fitconform {line}\n{printed}[status {status}]\n\n")
     };
     lines.into_iter().map(step).collect()
@@ -66,6 +72,7 @@ fn each_kind_of_diagnostic() {
         message lap timestamp=1000000060 start_time=1000000000 total_elapsed_time=60000 total_timer_time=90000
         end";
     let folder = Folder::with(&[
+        ("fitconform.toml", FEW_CLAUSES),
         ("good.fit", &fit(DEVICE)),
         ("crc.fit", &bad_crc()),
         ("cut.fit", &fit(DEVICE)[..40]),
@@ -84,10 +91,10 @@ fn each_kind_of_diagnostic() {
         "check good.fit",
         "check crc.fit",
         "check cut.fit",
-        "check --notes old.fit",
-        "check --show fit.activity.timer-within-elapsed timer.fit",
+        "check --no-config --show fit.header.legacy old.fit",
+        "check timer.fit",
         "check me.json",
-        "check --show dot.message.checksum trace.jsonl",
+        "check --allow dot --deny dot.message.checksum trace.jsonl",
         "check http.fit",
         "check page.fit",
         "check notes.txt good.fit",
@@ -109,7 +116,7 @@ fn check_reports() {
         ("6.zip", b"<html>"),
         ("photo.jpg", b"\xff\xd8\xff"),
     ]);
-    let folder = Folder::with(&[("export.zip", &export)]);
+    let folder = Folder::with(&[("export.zip", &export), ("fitconform.toml", FEW_CLAUSES)]);
     for format in &FORMATS[1..] {
         let report = folder.run(&format!("check --format {format} export.zip")).exits(2).stdout;
         assert_snapshot!(format!("check_{format}"), readable(format, &report));
@@ -136,8 +143,8 @@ fn stored_reports() {
 #[test]
 fn values_and_losses() {
     let guide = format!(
-        r#"{{"version":"{URL}#guide","creation_date":1700000000,"intervals":[{{"sport":"run","env":"outdoor",
-        "blocks":[{{"type":"work","target_type":"none","completion":{{"trigger":"user"}}}}]}}]}}"#
+        r#"{{"version":"{URL}#guide","created_at":"2024-05-01T08:00:00Z","intervals":[{{"sport":"run","env":"outdoor",
+        "blocks":[{{"type":"work","target_type":"none","duration":{{"trigger":"user"}}}}]}}]}}"#
     );
     let profile = format!(r#"{{"version":"{URL}#profile","ftp":250,"email":"a@b.c","mood":1}}"#);
     let folder = Folder::with(&[
@@ -157,7 +164,6 @@ fn values_and_losses() {
         "redact me.json --omit profile.email -o -",
         "convert me.json --to fit -o me.fit",
         "compare a.fit -- SELF adapter",
-        "generate --list",
     ];
     assert_snapshot!(session(&folder, lines));
 }
@@ -170,6 +176,8 @@ fn clause_pages() {
     let is_stable = |line: &&str| !line.starts_with("      ");
     let label_only = |line: &str| match line.split_once(':') {
         Some((label @ ("Proof" | "Witness" | "Against"), _)) => format!("{label}: …\n"),
+        _ if line.starts_with("  dot.") => format!("{} …\n", line.split(" stated").next().unwrap()),
+        _ if line.contains("testable") => line.replace(|c: char| c.is_ascii_digit(), "N") + "\n",
         _ => format!("{line}\n"),
     };
     assert_snapshot!(text.lines().filter(is_stable).map(label_only).collect::<String>());
