@@ -3,9 +3,11 @@
 import argparse
 import difflib
 import json
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +22,29 @@ LISTED = 8
 INTRODUCTION = """\
 # Scoreboard
 
-How six FIT libraries do. `ci/libraries.sh --write` writes this page, and CI fails when it is stale.
+How six FIT libraries do on edition {edition} of the suite.
+`ci/libraries.sh --write` writes this page, and CI fails when it is stale.
 
 A score is clauses passed, of those that have cases for the role. **Conformance** counts the clauses
 that the specification states, and **real-world fitness** those that are observed in devices or
 inferred. **Not offered** is how many of the others ask only for a feature that the library's adapter
 does not declare. Every clause weighs the same, so read the causes before you choose a library.
+"""
+
+TOPICS = {
+    "profile messages": "Messages",
+    "profile fields": "Fields",
+    "profile subfields": "Subfields",
+    "profile components": "Components",
+    "profile value names": "Names of values",
+}
+
+PROFILE = """\
+## How much of the profile they know
+
+Entries of [the sweep](profile-sweep.md) that the decoder has right. The rest are unknown to it, which is
+no fault, but for those that are marked wrong. A library that gives values as numbers shows no names, and
+its clause on names is not scored.
 """
 
 METHOD = """\
@@ -61,11 +80,15 @@ class Library:
         self.shortfalls = [c for c in offered if c["clauses"] and c["outcome"] != "pass"]
 
     def untriaged(self) -> Iterator[str]:
-        """Each shortfall has a cause, and the reproduction names each failure or its cause."""
+        """Each shortfall has a cause. The reproduction names each failure, its pattern or its cause."""
         source = self.reproduction.read_text()
+        # A pattern may end in the suffix of one of a case's inputs.
+        patterns = re.findall(r'"(fit/[^".]*\*[^".]*)', source)
         for case in self.shortfalls:
             cause = self.causes[case["id"]]
-            is_shown = f'"{cause}"' in source or any(case["id"] + end in source for end in '."')
+            is_named = any(case["id"] + end in source for end in '."')
+            is_matched = any(fnmatch(f"{case['id']}.fit", pattern + "*") for pattern in patterns)
+            is_shown = f'"{cause}"' in source or is_named or is_matched
             if not cause:
                 yield f"{self.folder}/baseline.txt gives no cause for {case['id']}"
             elif case["outcome"] != "unsupported" and not is_shown:
@@ -80,6 +103,13 @@ class Library:
         scores = self.report["operations"][op]
         cells = ["{passed}/{total}".format(**scores[kind]) for kind in ("conformance", "fitness")]
         return row(f"[{self.title}](#{self.name})", ROLES[op], *cells, str(absent))
+
+    def knowledge(self) -> str:
+        cells = []
+        for counts in (self.report["knowledge"][topic] for topic in TOPICS):
+            wrong = f", {counts['wrong']} wrong" if counts["wrong"] else ""
+            cells.append(f"{counts['known']} of {sum(counts.values())}{wrong}")
+        return row(self.title, *cells)
 
     def section(self) -> Iterator[str]:
         yield f"## {self.name}\n"
@@ -100,11 +130,14 @@ def row(*cells: str) -> str:
 
 
 def scoreboard(libraries: list[Library]) -> str:
-    lines = [INTRODUCTION]
+    (edition,) = {library.report["edition"] for library in libraries}
+    lines = [INTRODUCTION.format(edition=edition)]
     lines.append(row("Library", "Role", "Conformance", "Real-world fitness", "Not offered"))
     lines.append(row("---", "---", "---:", "---:", "---:"))
     for op in ROLES:
         lines += [library.scores(op) for library in libraries if op in library.report["operations"]]
+    lines += ["", PROFILE, row("Library", *TOPICS.values()), row("---", *["---:"] * len(TOPICS))]
+    lines += [library.knowledge() for library in libraries]
     lines += ["", METHOD]
     lines += [line for library in libraries for line in library.section()]
     return "\n".join(lines)

@@ -48,6 +48,56 @@ These should end in 2, 20, no speed, 1004 and 45544.949:
 >>> values("fit/read/component/seed-beats", "event_timestamp")[1][0]
 0.94921875
 
+More files that it cannot read:
+
+>>> zero = glob("fit/read/chain/header/zero-*") + glob("fit/read/file/flip/zero-*.1")
+>>> {outcome(file).endswith("crc in header (0x0).") for file in zero}
+{True}
+>>> {"not a multiple" in outcome(file) for file in glob("fit/read/base/odd-size/*")}
+{True}
+>>> {"not a valid BaseType" in outcome(file) for file in glob("fit/read/base/unknown-type/*")}
+{True}
+>>> {"codec can't decode" in outcome(file) for file in glob("fit/read/string/broken/*")}
+{True}
+>>> narrow = ["fit/read/base/declared/narrower", "fit/read/base/declared/scaled"]
+>>> {"not a multiple" in outcome(file) for file in narrow}
+{True}
+
+These should be -5, 255, no names, no name, no speed, gear 5, a score, 1008 and no description:
+
+>>> values("fit/read/base/declared/signed", "power")
+[65531]
+>>> stored("fit/read/base/declared/wider")[-2:]
+[[255, 0], [80]]
+>>> {values(file, "sport_name")[0] for file in glob("fit/read/string/full/*")}
+{None}
+>>> values("fit/read/string/empty/leftovers", "sport_name")[1]
+'oad'
+>>> values("fit/read/component/invalid-sixteen", "enhanced_speed")
+[65.535]
+>>> values("fit/read/component/into-subfield/components", "rear_gear_num")
+[None]
+>>> {score for file in glob("fit/read/component/in-subfield/*") for score in values(file, "score")}
+{None}
+>>> values("fit/read/component/reseed", "total_cycles")[1]
+240
+>>> stored("fit/read/chain/stale-description")[-1]
+[65534]
+
+Each of these files has an invalid value among its data, and time 0 since power-on is in 1989:
+
+>>> cause = "Invalid integers come out as data, scaled too: a missing distance is 42949672.95 m."
+>>> {has_invalid_data(case) for case in cases(cause)}
+{True}
+>>> values("fit/read/time/form/below", "timestamp")[0]
+631065600000
+
+The second array of "fit/write/shape/changes/shorter-array" should have one element. A developer's
+array, as in "fit/write/shape/developer/shorter", is padded in the same way:
+
+>>> round_trip([1, 2, 3], [4])
+[([1, 2, 3], [1, 2, 3]), ([4, 0, 0], [4, 0, 0])]
+
 The validator finds nothing in these broken files:
 
 >>> {len(findings(case)) for case in cases("The validator has no rule that catches this.")}
@@ -78,19 +128,68 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from fit_tool import FitFile, ProfileScope
+from fit_tool import FitFile, FitFileBuilder, ProfileScope
+from fit_tool.base_type import BaseType
+from fit_tool.developer_field import DeveloperField
+from fit_tool.profile.messages.field_description_message import FieldDescriptionMessage
+from fit_tool.profile.messages.lap_message import LapMessage
+
+
+def glob(pattern: str) -> list[str]:
+    """The exported files that match, of which there must be some."""
+    files = [str(path).removesuffix(".fit") for path in Path().glob(f"{pattern}.fit")]
+    assert files, pattern
+    return files
+
+
+def outcome(file: str) -> str:
+    try:
+        FitFile.from_file(f"{file}.fit")
+    except ValueError as error:
+        return f"{type(error).__name__}: {error}"
+    return "read"
 
 
 def read(*files: str) -> None:
     """Prints the distinct outcomes of reading the files."""
-    outcomes = set()
-    for file in files:
-        try:
-            FitFile.from_file(f"{file}.fit")
-            outcomes.add("read")
-        except ValueError as error:
-            outcomes.add(f"{type(error).__name__}: {error}")
-    print(*sorted(outcomes), sep="\n")
+    print(*sorted(set(map(outcome, files))), sep="\n")
+
+
+def fields(file: FitFile) -> list[Any]:
+    messages = [record.message for record in file.records if not record.is_definition]
+    every = (field for message in messages for field in message.fields + message.developer_fields)
+    return [field for field in every if field.is_valid()]
+
+
+def stored(file: str) -> list[list[Any]]:
+    return [field.encoded_values for field in fields(FitFile.from_file(f"{file}.fit"))]
+
+
+def has_invalid_data(file: str) -> bool:
+    """Whether a field that it calls valid has a value for its base type's invalid one."""
+    return any(
+        raw == field.base_type.invalid_raw_value() and value is not None
+        for field in fields(FitFile.from_file(f"{file}.fit"))
+        for raw, value in zip(field.encoded_values, field.get_values(), strict=True)
+    )
+
+
+def round_trip(*arrays: list[int]) -> list[tuple[list[int], list[int]]]:
+    """Writes each array as a native and a developer field of a lap, and reads both back."""
+    builder = FitFileBuilder(auto_define=True)
+    description = FieldDescriptionMessage()
+    description.developer_data_index = description.field_definition_number = 0
+    description.fit_base_type_id = BaseType.UINT16.value
+    builder.add(description)
+    for array in arrays:
+        own = DeveloperField(developer_data_index=0, base_type=BaseType.UINT16, growable=True)
+        own.set_values(array)
+        lap = LapMessage(developer_fields=[own])
+        lap.stroke_count = array
+        builder.add(lap)
+    messages = [record.message for record in FitFile.from_bytes(builder.build_bytes()).records]
+    laps = [message for message in messages if isinstance(message, LapMessage)]
+    return [(lap.stroke_count, lap.developer_fields[0].get_values()) for lap in laps]
 
 
 def values(file: str, name: str) -> list[Any]:

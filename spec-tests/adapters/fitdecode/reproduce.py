@@ -42,11 +42,44 @@ These should end in 260, 1004 and 45544.949:
 [1000.0, 236.0]
 >>> values("fit/read/component/seed-beats.fit", "event_timestamp")[:2]
 [45544.0, 1000000000.9492188]
+>>> values("fit/read/component/beats.fit", "event_timestamp")[1]
+1000000000.9765625
+>>> values("fit/sweep/components/hr/event_timestamp_12.fit", "event_timestamp")[1]
+1000000002.0009766
+
+The second interval should be 8199:
+
+>>> values("fit/sweep/components/raw_bbi/data.fit", "time")[:2]
+[9985, 13229]
+
+More files that it should read, or refuse with an error of its own:
+
+>>> errors("fit/read/base/empty/*")
+ValueError: size
+>>> errors("fit/read/header/longer/*", "fit/read/chain/header/16-*")
+error: unpack requires a buffer of N bytes
+>>> errors("fit/read/header/data-size/byte-short.fit")
+AssertionError:...
+>>> errors("fit/read/time/value/local-threshold.fit")
+TypeError: unsupported operand type(s) for +: 'int' and 'str'
+
+These should be gear 5, 1008 cycles, heart rate zone 3 and 4001 steps:
+
+>>> values("fit/read/component/into-subfield/components.fit", "rear_gear_num")
+[]
+>>> values("fit/read/component/reseed.fit", "total_cycles")[1]
+240
+>>> [values("fit/read/subfield/first-wins.fit", name) for name in ("target_hr_zone", "repeat_time")]
+[[], [0.003]]
+>>> [set(values("fit/read/subfield/packed-reference.fit", name)) for name in ("steps", "cycles")]
+[set(), {2000.5}]
 """
 
 import doctest
+import re
 import sys
 import warnings
+from pathlib import Path
 from typing import Any
 
 import fitdecode
@@ -61,5 +94,24 @@ def values(path: str, name: str) -> list[Any]:
     return [field.value for message in messages(path) for field in message.get_fields(name)]
 
 
+def cases(pattern: str) -> list[str]:
+    """The exported files that match, of which there must be some."""
+    paths = sorted(str(path) for path in Path().glob(pattern))
+    assert paths, pattern
+    return paths
+
+
+def errors(*patterns: str) -> None:
+    """Prints the distinct outcomes of reading the files, without their numbers."""
+    outcomes = set()
+    for path in (path for pattern in patterns for path in cases(pattern)):
+        try:
+            list(fitdecode.FitReader(path))
+            outcomes.add("read")
+        except Exception as error:  # noqa: BLE001
+            outcomes.add(re.sub(r"\d+", "N", f"{type(error).__name__}: {error}"))
+    print(*sorted(outcomes), sep="\n")
+
+
 warnings.simplefilter("ignore")
-sys.exit(doctest.testmod().failed > 0)
+sys.exit(doctest.testmod(optionflags=doctest.ELLIPSIS).failed > 0)

@@ -42,10 +42,42 @@ These should end in 260, 1004 and 45544.949:
 [1000.0, 236.0]
 >>> values("fit/read/component/seed-beats.fit", "event_timestamp")[:2]
 [45544.0, 0.94921875]
+
+More files that it should read:
+
+>>> errors("fit/read/base/empty/*")
+FitParseError: Invalid struct format: <NB
+FitParseError: Invalid struct format: <NI
+FitParseError: Invalid struct format: <Ns
+>>> errors("fit/read/base/odd-size/*")
+FitParseError: Invalid field size N for type 'floatN' (expected a multiple of N)
+FitParseError: Invalid field size N for type 'uintN' (expected a multiple of N)
+>>> errors("fit/read/time/value/local-threshold.fit")
+TypeError: unsupported operand type(s) for +: 'int' and 'str'
+
+It should refuse these, and have no description for the second value:
+
+>>> errors("fit/read/header/too-small/*[0-9].fit")
+read
+>>> values("fit/read/chain/stale-description.fit", "d0f0")
+[65000, 65534]
+
+These should be gear 5, 1008 cycles, heart rate zone 3 and 4001 steps:
+
+>>> values("fit/read/component/into-subfield/components.fit", "rear_gear_num")
+[]
+>>> values("fit/read/component/reseed.fit", "total_cycles")[1]
+240
+>>> [values("fit/read/subfield/first-wins.fit", name) for name in ("target_hr_zone", "repeat_time")]
+[[], [0.003]]
+>>> [set(values("fit/read/subfield/packed-reference.fit", name)) for name in ("steps", "cycles")]
+[set(), {2000.5}]
 """
 
 import doctest
+import re
 import sys
+from pathlib import Path
 from typing import Any
 
 import fitparse
@@ -54,6 +86,25 @@ import fitparse
 def values(path: str, name: str) -> list[Any]:
     messages = fitparse.FitFile(path).get_messages()
     return [field.value for message in messages for field in message if field.name == name]
+
+
+def cases(pattern: str) -> list[str]:
+    """The exported files that match, of which there must be some."""
+    paths = sorted(str(path) for path in Path().glob(pattern))
+    assert paths, pattern
+    return paths
+
+
+def errors(*patterns: str) -> None:
+    """Prints the distinct outcomes of reading the files, without their numbers."""
+    outcomes = set()
+    for path in (path for pattern in patterns for path in cases(pattern)):
+        try:
+            fitparse.FitFile(path).parse()
+            outcomes.add("read")
+        except Exception as error:  # noqa: BLE001
+            outcomes.add(re.sub(r"\d+", "N", f"{type(error).__name__}: {error}"))
+    print(*sorted(outcomes), sep="\n")
 
 
 sys.exit(doctest.testmod().failed > 0)

@@ -14,9 +14,21 @@ fn values(path: &str, name: &str) -> String {
     serde_json::json!(values).to_string()
 }
 
+/// The last input of each case that baseline.txt gives this cause.
+fn cases(cause: &str) -> Vec<String> {
+    let entries = include_str!("baseline.txt").lines().filter_map(|line| line.split_once("  # "));
+    let own = entries.filter(|(_, own)| *own == cause);
+    let paths: Vec<_> = own.map(|(case, _)| format!("{case}.fit")).collect();
+    assert!(!paths.is_empty(), "{cause}");
+    paths
+}
+
 fn main() {
-    let refusal = read("fit/read/header/size-16.fit").unwrap_err();
-    assert!(matches!(*refusal, ErrorKind::InvalidCrc(_)));
+    for path in cases(
+        "The CRC at bytes 12 and 13 is compared with a sum of all but the last two bytes of the header.",
+    ) {
+        assert!(matches!(*read(&path).unwrap_err(), ErrorKind::InvalidCrc(_)));
+    }
     let bytes = std::fs::read("fit/read/type/array-for-accumulated.fit").unwrap();
     let options = [DecodeOption::KeepCompositeFields].into();
     let refusal = from_bytes_with_options(&bytes, &options).unwrap_err();
@@ -38,4 +50,54 @@ fn main() {
     assert_eq!(values("fit/read/component/seed-distance.fit", "distance"), "[1000.0,236.0]");
     let beats = values("fit/read/component/seed-beats.fit", "event_timestamp");
     assert!(beats.starts_with("[45544.0,[0.949"));
+
+    // Should be errors. The input of the chain that ends before its CRC is the second.
+    assert!(read("fit/read/file/cut/after-header.fit").unwrap().is_empty());
+    assert_eq!(values("fit/read/chain/cut/crc.2.fit", "heart_rate"), "[120,121,122]");
+
+    // Should be scores, gear 5, no zeros, steps in all 64 messages, 0 seconds since power-on and 0.37 kg.
+    assert_eq!(values("fit/read/component/in-subfield/little.fit", "score"), "[]");
+    assert_eq!(values("fit/read/component/in-subfield/big.fit", "score"), "[]");
+    assert_eq!(values("fit/read/component/into-subfield/components.fit", "rear_gear_num"), "[]");
+    for path in cases("Components past the end of the containing field are made up from zeros.") {
+        assert!(values(&path, "data").ends_with(",0]]"));
+    }
+    let steps = values("fit/read/subfield/packed-reference.fit", "steps");
+    assert!(steps.matches("4001").count() < 64);
+    assert!(values("fit/read/time/form/below.fit", "timestamp").starts_with("[\"1989-12-3"));
+    assert!(values("fit/sweep/field/weight_scale/weight.fit", "weight").starts_with("[37,"));
+
+    // Each of these totals goes wrong at its last number. The comment has the right one.
+    for (path, name, wrong) in [
+        ("fit/read/component/steps/little-cycles.fit", "total_cycles", "[0,0,1,131,"), // 130
+        ("fit/read/component/steps/big-cycles.fit", "total_cycles", "[0,0,1,131,"),
+        ("fit/read/component/steps/little-power.fit", "accumulated_power", "[0,0,1,32771,"), // 32770
+        ("fit/read/component/steps/big-power.fit", "accumulated_power", "[0,0,1,32771,"),
+        ("fit/read/component/steps/little-distance.fit", "distance", ",128.1875,"), // 128.125
+        ("fit/read/component/steps/big-distance.fit", "distance", ",128.1875,"),
+        ("fit/read/component/totals-apart.fit", "total_cycles", "[100,300,"), // 200
+        ("fit/read/component/reseed.fit", "total_cycles", "[1000,240,"),      // 1008
+        ("fit/read/component/beats.fit", "event_timestamp", ",3.90625,0.88"), // 4.88
+        ("fit/read/large/ride.fit", "total_cycles", "[0,62,186,"),            // 124
+        ("fit/sweep/components/record/cycles.fit", "total_cycles", "[129,131]"), // 258
+        (
+            "fit/sweep/components/record/compressed_accumulated_power.fit",
+            "accumulated_power",
+            ",32771]",
+        ), // 65538
+        ("fit/sweep/components/record/compressed_speed_distance.fit", "distance", ",128.375]"), // 256.1875
+        ("fit/sweep/components/hr/event_timestamp_12.fit", "event_timestamp", "[2.0029"), // 4.0020
+    ] {
+        assert!(values(path, name).contains(wrong), "{path}: {}", values(path, name));
+    }
+
+    // Should be 254 and 65534, as written.
+    for (path, name) in [
+        ("fit/sweep/field/record/cycles.fit", "cycles"),
+        ("fit/sweep/field/record/compressed_accumulated_power.fit", "compressed_accumulated_power"),
+    ] {
+        let records = from_bytes_with_options(&std::fs::read(path).unwrap(), &options).unwrap();
+        let last = records.last().unwrap().fields().iter().find(|field| field.name() == name);
+        assert_eq!(last.unwrap().value().to_string(), "35");
+    }
 }

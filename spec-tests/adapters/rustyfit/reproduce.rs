@@ -33,9 +33,39 @@ fn round_trip(times: &[u32]) -> Vec<u32> {
     records(&decode(&bytes).unwrap()).iter().map(|record| record.timestamp.0).collect()
 }
 
+/// Why it refuses a file of a chain.
+fn refusal(path: &str) -> String {
+    let bytes = std::fs::read(path).expect(path);
+    let (mut decoder, mut rest) = (Decoder::new(), &bytes[..]);
+    loop {
+        match decoder.decode(&mut rest) {
+            Ok(file) => assert!(file.is_some(), "{path} is read to its end"),
+            Err(error) => return error.to_string(),
+        }
+    }
+}
+
+/// The last input of each case that baseline.txt gives this cause.
+fn cases(cause: &str) -> Vec<String> {
+    let entries = include_str!("baseline.txt").lines().filter_map(|line| line.split_once("  # "));
+    let own = entries.filter(|(_, own)| *own == cause);
+    let paths: Vec<_> = own.map(|(case, _)| format!("{case}.fit")).collect();
+    assert!(!paths.is_empty(), "{cause}");
+    paths
+}
+
 fn main() {
-    assert_eq!(read("fit/read/header/size-16.fit").unwrap_err(), "not a FIT file");
-    assert!(read("fit/read/header/crc-zero.fit").unwrap_err().starts_with("checksum mismatch"));
+    for path in cases("Only header sizes 12 and 14 are accepted.") {
+        assert_eq!(refusal(&path), "not a FIT file");
+    }
+    for path in cases(
+        "The file CRC starts afresh after a 14-byte header, which matches real files only when the header CRC is not zero.",
+    ) {
+        // Where a case has broken inputs too, its first is the valid one.
+        let first = path.replace(".fit", ".1.fit");
+        let valid = if std::fs::exists(&first).unwrap() { first } else { path };
+        assert!(refusal(&valid).starts_with("checksum mismatch"));
+    }
 
     // Should be 1001, the invalid value, and 70000.
     assert_eq!(records(&read("fit/read/component/exact.fit").unwrap())[0].enhanced_speed, 1000);
@@ -45,16 +75,29 @@ fn main() {
     // Should be 260.
     assert_eq!(records(&read("fit/read/component/seed-invalid.fit").unwrap())[2].total_cycles, 4);
 
+    // Should be -5, 255, 65535 and 1000000041.
+    let first = |path: &str| records(&read(path).unwrap()).remove(0);
+    assert_eq!(first("fit/read/base/declared/signed.fit").power, 65531);
+    // The last two are the invalid values of the profile's types.
+    assert_eq!(first("fit/read/base/declared/wider.fit").heart_rate, u8::MAX);
+    assert_eq!(first("fit/read/base/declared/zero-invalid.fit").power, u16::MAX);
+    let times = records(&read("fit/read/time/keeps-reference/invalid.fit").unwrap());
+    assert_eq!(times[2].timestamp.0, 9);
+
+    // The last message of each has one field, and its component should have the same stored value.
+    for path in cases(
+        "A component goes through floating point and is then truncated, so it can lose one unit.",
+    ) {
+        let last = read(&path).unwrap().pop().unwrap();
+        let stored = |at: usize| serde_json::json!(last.fields[at].value)["c"].as_u64().unwrap();
+        assert_eq!(stored(1), stored(0) - 1, "{path}");
+    }
+
     // Each has a byte array with components, and none of them is expanded.
-    for path in [
-        "fit/read/component/accumulate.fit",
-        "fit/read/component/nested.fit",
-        "fit/read/component/seed-beats.fit",
-        "fit/read/component/seed-distance.fit",
-        "fit/read/component/short.fit",
-        "fit/read/component/twelve-bits.fit",
-    ] {
-        let messages = read(path).unwrap();
+    for path in cases(
+        "The test for a valid value fails every array of base type byte, so none is expanded.",
+    ) {
+        let messages = read(&path).unwrap();
         assert!(messages.iter().flat_map(|message| &message.fields).all(|f| !f.is_expanded));
     }
 
