@@ -106,24 +106,35 @@ The validator finds nothing in these broken files:
 And it faults these valid ones:
 
 >>> alarms("The validator takes the file_id of a chained file for a second one.")
-A FIT file must contain exactly one file_id message; found 2.
+A FIT file must contain exactly one file_id message; found N.
 >>> alarms("The validator requires course.sport, which the specification does not.")
 course is missing required field(s): sport.
 >>> findings("fit/course/example")[0]
 'A course FIT file requires a timer start event message.'
+>>> alarms("The validator requires total_elapsed_time in a course's lap, which the specification does not.")
+lap is missing required field(s): total_elapsed_time.
+>>> alarms("The validator requires records, which an activity of sets does not have.")
+An activity FIT file requires at least one record message.
 >>> alarms("The validator counts expanded components towards a message's size.")
-monitoring encodes 19 bytes but its definition requires 15.
-segment_point encodes 24 bytes but its definition requires 20.
+lap encodes N bytes but its definition requires N.
+monitoring encodes N bytes but its definition requires N.
+record encodes N bytes but its definition requires N.
+segment_point encodes N bytes but its definition requires N.
+session encodes N bytes but its definition requires N.
 >>> alarms("The validator wants bool fields declared as uint8, although devices also use enum.")
 Native field 'completed' ... declares base type ENUM, but Profile requires UINT8.
 Native field 'enabled' ... declares base type ENUM, but Profile requires UINT8.
-Native field 'enabled' ... declares base type ENUM, but Profile requires UINT8.
 >>> alarms("The validator leaves repeat steps out of num_valid_steps, which counts every step.")
-workout.num_valid_steps is 5 but found 4 non-repeat workout_step message(s) ...
-workout.num_valid_steps is 6 but found 4 non-repeat workout_step message(s) ...
+workout.num_valid_steps is N but found N non-repeat workout_step message(s) ...
+
+Its totals run on through a chain. These should be 60000, 5 and 1:
+
+>>> values("fit/read/chain/own-totals", "accumulated_power")
+[60000, 65541, 131073]
 """
 
 import doctest
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -208,9 +219,12 @@ def cases(cause: str) -> list[str]:
 
 
 def alarms(cause: str) -> None:
-    """Prints the distinct first findings on the valid inputs of the cases with this cause."""
+    """Prints the distinct first findings on the valid inputs of the cases with this cause.
+
+    Numbers become N.
+    """
     valid = [f"{case}.twin" if Path(f"{case}.twin.fit").exists() else case for case in cases(cause)]
-    print(*sorted({findings(file)[0] for file in valid}), sep="\n")
+    print(*sorted({re.sub(r"\b\d+", "N", findings(file)[0]) for file in valid}), sep="\n")
 
 
 sys.exit(doctest.testmod(optionflags=doctest.ELLIPSIS).failed > 0)

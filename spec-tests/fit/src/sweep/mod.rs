@@ -54,8 +54,8 @@ pub(crate) fn cases() -> Vec<Case> {
 fn carries_type(slot: Slot) -> bool {
     match slot.reading.type_name() {
         "file" => slot.message.name() == "file_id",
-        // Field 254 must count up from zero.
-        "message_index" => slot.info.num() != 254,
+        // A message's own index must count up from zero.
+        "message_index" => slot.info.name() != "message_index",
         _ => true,
     }
 }

@@ -47,7 +47,7 @@ pub(super) fn of(info: &FieldInfo, reading: &Reading) -> Vec<Value> {
     named.truncate(2);
     let mut samples = match reading.type_name() {
         // These count from zero.
-        _ if info.num() == 254 || info.name() == "part_index" => return integers(&[0]),
+        _ if matches!(info.name(), "message_index" | "part_index") => return integers(&[0]),
         _ if !reading.components().is_empty() && info.is_array() => {
             return vec![packed(info, reading, 0).container];
         }
