@@ -2,9 +2,9 @@
 
 use fitconform_core::Role;
 use fitconform_dot::codec::{Frame, Timeline, checksum, elapsed};
-use fitconform_dot::sim::{Flow, Options, Plan, Simulation};
+use fitconform_dot::sim::{Action, Flow, Options, Plan, Simulation};
 use fitconform_dot::trace::read_all;
-use fitconform_dot::{Decoder, check};
+use fitconform_dot::{Characteristic, Decoder, check};
 use fitconform_generators::dot::{Dot, Script, fuzz};
 use fitconform_generators::{Dice, Generator, strategy};
 use proptest::test_runner::{Config, RngSeed};
@@ -104,16 +104,26 @@ fn valid_traces_reach_every_mode_message_and_clause() {
             }
         }
     }
-    // Only a second heading flow reads back the reset of a first, and few seeds draw two.
-    let (mut simulation, mut twice) = (Simulation::new(Options::default()).unwrap(), Vec::new());
-    for _ in 0..2 {
+    // Few seeds draw two heading flows, the second of which reads back the reset of the first.
+    // None has a battery that runs out, or two streams in one connection.
+    let (mut options, mut events) = (Options::default(), Vec::new());
+    options.battery = 2;
+    let mut simulation = Simulation::new(options).unwrap();
+    simulation.act(0, Action::Connect).unwrap();
+    simulation.act(0, Action::Subscribe(Characteristic::SHORT)).unwrap();
+    for action in [1, 0, 1, 0] {
+        simulation.act(0, Action::Write(Characteristic::MEASUREMENT, vec![1, action, 4])).unwrap();
+        simulation.advance(simulation.now() + 3_000_000);
+    }
+    simulation.act(0, Action::Disconnect).unwrap();
+    for flow in [Flow::Heading, Flow::Heading, Flow::Battery] {
         let keep = |event| {
-            twice.push(event);
+            events.push(event);
             std::ops::ControlFlow::Continue(())
         };
-        Plan::new(Flow::Heading).play(&mut simulation, keep).unwrap();
+        Plan::new(flow).play(&mut simulation, keep).unwrap();
     }
-    let findings = check(&fitconform_dot::trace::to_lines(&twice)[..]).unwrap().findings;
+    let findings = check(&fitconform_dot::trace::to_lines(&events)[..]).unwrap().findings;
     exercised.extend(findings.exercised().map(|clause| clause.id));
     let missed: Vec<_> =
         traceable().map(|clause| clause.id).filter(|id| !exercised.contains(id)).collect();

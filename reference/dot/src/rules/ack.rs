@@ -26,8 +26,8 @@ clauses! {
         text: "A sensor acknowledges each recording command. The checker allows 1 s.",
         why: "The host cannot tell whether the command arrived.",
         fix: "Update 7002 when the command is written.";
-    PROMPT = "dot.ack.prompt", SPEC["5.2.1"], Should Sensor Stated Note,
-        text: "The acknowledge is ready as soon as its command is written.",
+    PROMPT = "dot.ack.prompt", SPEC["5.2.1", "5.3.5"], Should Sensor Stated Note,
+        text: "The acknowledge is ready as soon as its command is written, or for StartSync when the host has reconnected.",
         why: "A host that reads it once takes the earlier answer for this one. Real sensors can be this slow.",
         fix: "Update 7002 before confirming the write. In a host, read it until it repeats the command.";
 }

@@ -76,7 +76,7 @@ clauses! {
         why: "An XS-T01 does not have the option.",
         fix: "Look at the product code in device info first.";
     READ_RESERVED = "dot.control.read-reserved", SPEC["2.2"], Should Sensor Stated Note,
-        text: "The last five bytes of device control read as zero.",
+        text: "The last five bytes of device control read as zero. So do the reserved power options, and on an XS-T01 power-on by USB.",
         why: "Hosts write back what they read. Later firmware may give these bytes a meaning.",
         fix: "Clear them.";
 }
@@ -212,7 +212,8 @@ impl Control {
         }
     }
 
-    pub(super) fn read(&mut self, bytes: &[u8], is_early: bool, is_whole: bool, at: &mut At<'_>) {
+    pub(super) fn read(&mut self, bytes: &[u8], device: &Device, is_whole: bool, at: &mut At<'_>) {
+        let is_early = device.is_early;
         if is_early && bytes.len() < BYTES {
             return;
         }
@@ -233,6 +234,13 @@ impl Control {
             }
             *known = Known::Read(found.to_vec());
         }
+        let options = if device.is_v1 { 0b01 } else { 0b11 };
+        at.check(&READ_RESERVED, control.power & !options == 0, 2..3, || {
+            (
+                format!("the power options read as {:#04x}", control.power),
+                "only those that this model has",
+            )
+        });
         at.check(&READ_RESERVED, bytes[27..] == [0; 5], 27..BYTES, || {
             ("device control has a reserved byte that is not zero", "zero")
         });

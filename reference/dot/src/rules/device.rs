@@ -104,6 +104,11 @@ impl Device {
         (self.last_click, self.battery) = (None, None);
     }
 
+    /// Whether the last battery value is too low to run on, if there is one.
+    pub(super) fn is_flat(&self) -> Option<bool> {
+        self.battery.as_ref().map(|last| last.battery.level < 2 && last.battery.charging == 0)
+    }
+
     pub(super) fn unsubscribe_battery(&mut self) {
         self.battery.iter_mut().for_each(|reading| reading.is_heard = false);
     }
@@ -127,7 +132,12 @@ impl Device {
         }
         let (year, [month, day], [hour, minute, second]) =
             (info.build_year, info.build_date, info.build_time);
-        let is_date = matches!((year, month, day), (2019..=2100, 1..=12, 1..=31));
+        let days = match month {
+            2 => 29,
+            4 | 6 | 9 | 11 => 30,
+            _ => 31,
+        };
+        let is_date = matches!((year, month), (2019..=2100, 1..=12)) && (1..=days).contains(&day);
         at.check(&INFO_BUILD, is_date && hour < 24 && minute < 60 && second < 60, 9..16, || {
             let time = format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}");
             (format!("the firmware was built at {time}"), "a time from 2019 to 2100")

@@ -30,7 +30,7 @@ clauses! {
     KEPT = "dot.heading.kept", SPEC["3.6"], Must Sensor Stated Warning,
         text: "Orientation reset control reads as 1 from a successful reset until a revert or a restart, and as 7 or 8 otherwise.",
         why: "Hosts learn from it whether a revert is due.",
-        fix: "Keep the reset across measurements and connections.";
+        fix: "Keep the reset across measurements and connections, and drop it at power-off.";
 }
 
 #[derive(Debug, Default)]
@@ -41,6 +41,8 @@ pub(super) struct Reset {
     is_confirmed: bool,
     /// Whether the next result is that of the write that set `is_reset`.
     awaits_result: bool,
+    /// Whether the sensor has reported that it powers off, which ends a reset.
+    is_off: bool,
 }
 
 fn is_listed(heading: &Heading) -> bool {
@@ -61,10 +63,17 @@ impl Reset {
     pub(super) fn connect(&mut self, gap: Gap) {
         self.awaits_result = false;
         match gap {
+            Gap::Restart if self.is_off => {
+                *self = Self { is_reset: Some(false), is_confirmed: true, ..Self::default() };
+            }
             Gap::Brief => {}
             Gap::Short => self.is_confirmed = false,
             Gap::Restart | Gap::Long => *self = Self::default(),
         }
+    }
+
+    pub(super) fn power_off(&mut self) {
+        self.is_off = true;
     }
 
     /// The sensor turns out to have restarted before this connection.
@@ -98,7 +107,7 @@ impl Reset {
                 ("a reset heading is reset again", "a revert first")
             });
         }
-        *self = Self { is_reset: Some(resets), is_confirmed: false, awaits_result: true };
+        *self = Self { is_reset: Some(resets), is_confirmed: false, awaits_result: true, ..before };
     }
 
     pub(super) fn read(&mut self, bytes: &[u8], at: &mut At<'_>) {
@@ -111,12 +120,12 @@ impl Reset {
         if let Some(was_reset) = before.is_reset.filter(|_| before.is_confirmed) {
             at.check(&KEPT, is_reset == was_reset, ALL, || match was_reset {
                 true => ("a heading that was reset reads as not reset", "0100"),
-                false => ("a heading that was not reset reads as reset", "0700 or 0800"),
+                false => ("a heading that is not reset reads as reset", "0700 or 0800"),
             });
         }
         // Just after a write, the sensor may not have acted on it yet.
         let is_confirmed = !before.awaits_result || before.is_reset == Some(is_reset);
-        *self = Self { is_reset: Some(is_reset), is_confirmed, awaits_result: false };
+        *self = Self { is_reset: Some(is_reset), is_confirmed, awaits_result: false, ..before };
     }
 
     pub(super) fn result(&mut self, bytes: &[u8], at: &mut At<'_>) {

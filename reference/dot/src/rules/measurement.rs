@@ -46,6 +46,10 @@ clauses! {
         text: "A stop ends the stream. Samples that were already queued may arrive for two more seconds.",
         why: "The stream drains the battery, and would be taken for part of the next one.",
         fix: "Stop sampling on action 0.";
+    READ_MODE = "dot.measurement.read-mode", SPEC["3.1"], Should Sensor Stated Note,
+        text: "Measurement control reads with a published mode, or with 0, 15 or 27, which the vendor's SDK has.",
+        why: "Hosts cannot read a stream of another mode.",
+        fix: "Store a mode only if it is valid.";
     FLOWS = "dot.measurement.flows", SPEC["3.1", "3.3"], Must Sensor Stated Note,
         text: "A stream that was started sends samples until it is stopped. The checker allows a silence of 10 s.",
         why: "The host gets no data. It can also mean that the logger leaves samples out.",
@@ -94,6 +98,7 @@ pub(super) struct Measurement {
     /// The modes that the sensor may have stored, or none if that is not known. Whether a stop
     /// stores its mode is not published.
     stored_modes: BTreeSet<Mode>,
+    has_faulty_mode: bool,
     flow: Option<Flow>,
     stopped: Option<i64>,
     /// Whether data may have flowed up to the last stop.
@@ -114,6 +119,7 @@ impl Measurement {
             // A synchronization is said to end in measurement mode.
             stopped: self.stopped.filter(|_| gap == Gap::Brief && !has_synced),
             stored_modes,
+            has_faulty_mode: self.has_faulty_mode,
             ..Self::default()
         }
     }
@@ -141,6 +147,7 @@ impl Measurement {
         at: &mut At<'_>,
     ) -> bool {
         let was_running = self.running.take();
+        self.has_faulty_mode |= bytes.get(2).is_some_and(|&mode| Mode(mode).name().is_none());
         self.has_flowed = was_running != Some(false) || self.may_flow(at);
         (self.expected, self.stopped, self.flow) = (None, None, None);
         let mut stored_modes = std::mem::take(&mut self.stored_modes);
@@ -217,6 +224,15 @@ impl Measurement {
         let mode_now = is_started.then_some(mode);
         self.expected.get_or_insert(Expected { is_started, mode: mode_now, was_read: true });
         self.stopped = (!is_started).then(|| self.stopped.unwrap_or(at.event.time));
+        // A mode that the host wrote itself is no fault of the sensor's.
+        if !self.has_faulty_mode {
+            at.check(
+                &READ_MODE,
+                mode.name().is_some() || matches!(mode.0, 0 | 15 | 27),
+                2..3,
+                || (format!("measurement control reads as {mode}"), "1 to 7, or 16 to 26"),
+            );
+        }
         let stored = std::mem::replace(&mut self.stored_modes, [mode].into());
         if let Some(first) = stored.first() {
             at.check(&PERSISTENT, stored.contains(&mode), 2..3, || {

@@ -7,6 +7,7 @@ use crate::codec::{Mode, Quantity, Sample, Status};
 use crate::decoder::Layouts;
 use crate::documents::SPEC;
 use fitconform_core::{Clause, clauses};
+use std::ops::Range;
 
 clauses! {
     CARRIER = "dot.payload.characteristic", SPEC["3.2", "3.3", "3.4"], Must Sensor Stated Error,
@@ -33,6 +34,14 @@ clauses! {
         text: "No Euler angle is beyond a full turn.",
         why: "Such a value suggests another layout or byte order.",
         fix: "Send degrees, as little-endian floats.";
+    EULER_RANGE = "dot.payload.euler-range", SPEC["3.5"], Should Sensor Inferred Note,
+        text: "The angles about x and z are within 180 degrees of zero, and that about y within 90.",
+        why: "The vendor's manual defines them so. Others suggest another order or convention.",
+        fix: "Send roll, pitch and yaw, in that order.";
+    CLIP_COUNT = "dot.payload.clip-count", SPEC["3.5", "3.5.1"], Should Sensor Inferred Note,
+        text: "A clip count is not zero when the status says that its sensor is out of range.",
+        why: "Hosts look at either one to find clipped samples.",
+        fix: "Count each sample that has a clip flag.";
     RANGE = "dot.payload.range", SPEC["3.5"], Should Sensor Inferred Warning,
         text: "No acceleration or angular velocity is beyond twice the sensor's range of 16 g and 2000°/s.",
         why: "Such a value suggests another layout, unit or byte order.",
@@ -89,19 +98,43 @@ pub(super) fn values(sample: &Sample, quantities: &[Quantity], mut offset: usize
     for &quantity in quantities {
         let span = offset..offset + quantity.size();
         offset = span.end;
-        if let (Quantity::Status, Some(Status { bits })) = (quantity, sample.status) {
-            at.check(&STATUS, bits < Status::MAG_IS_NEW << 1, span.clone(), || {
-                (format!("the status is {bits:#06x}"), "at most 0x03ff")
-            });
-        }
+        flags(sample, quantity, span.clone(), at);
         let Some(floats) = floats(sample, quantity) else { continue };
         let message = || format!("{quantity:?} is {floats:?}");
-        if at.check(&FINITE, is_finite(floats), span.clone(), || (message(), "finite numbers"))
-            && let Some((clause, holds, expected)) = meaning(quantity, floats)
-        {
-            at.check(clause, holds, span, || (message(), expected));
+        if !at.check(&FINITE, is_finite(floats), span.clone(), || (message(), "finite numbers")) {
+            continue;
+        }
+        let Some((clause, holds, expected)) = meaning(quantity, floats) else { continue };
+        if !at.check(clause, holds, span.clone(), || (message(), expected)) {
+            continue;
+        }
+        if let (Quantity::Euler, &[roll, pitch, yaw]) = (quantity, floats) {
+            // Half a degree allows for rounding.
+            let holds = roll.abs() <= 180.5 && pitch.abs() <= 90.5 && yaw.abs() <= 180.5;
+            at.check(&EULER_RANGE, holds, span, || (message(), "at most 180, 90 and 180 degrees"));
         }
     }
+}
+
+/// Judges the status and the clip counts.
+fn flags(sample: &Sample, quantity: Quantity, span: Range<usize>, at: &mut At<'_>) {
+    let Some(Status { bits }) = sample.status else { return };
+    let (count, clip_bits) = match quantity {
+        Quantity::ClipCountAcc => (sample.clip_count_acc, 0o07),
+        Quantity::ClipCountGyr => (sample.clip_count_gyr, 0o70),
+        Quantity::Status => {
+            let holds = bits < Status::MAG_IS_NEW << 1;
+            at.check(&STATUS, holds, span, || {
+                (format!("the status is {bits:#06x}"), "at most 0x03ff")
+            });
+            return;
+        }
+        _ => return,
+    };
+    // A count without a flag is no fault: it may include earlier samples.
+    at.check(&CLIP_COUNT, bits & clip_bits == 0 || count != Some(0), span, || {
+        (format!("{quantity:?} is 0 with the status {bits:#06x}"), "at least 1")
+    });
 }
 
 /// Whether a sample would pass [`values`].

@@ -17,6 +17,10 @@ clauses! {
         text: "A sensor falls silent after a command to power off, and after it reports power off or power saving. The checker allows 5 s.",
         why: "The host takes it for gone, and its battery drains.",
         fix: "Drop the connection right after the report.";
+    FLAT = "dot.power.flat-battery", SPEC["2.3.1"], Must Sensor Stated Warning,
+        text: "A sensor powers off when its battery level is below 2% and it is not charging. The checker allows a minute.",
+        why: "A battery that runs out leaves no time for the report, or to close a recording.",
+        fix: "Send report type 1, and power off.";
     SAVES_EARLY = "dot.power.saves-early", SPEC["2.2", "2.3.2"], Must Sensor Stated Warning,
         text: "A connected sensor does not save power before its timeout, and never if the timeout is zero.",
         why: "Hosts set the timeout to keep an idle connection.",
@@ -46,6 +50,8 @@ pub(super) struct Power {
     /// A power-off command whose report has yet to come.
     unreported: Option<Place>,
     shutdown: Option<Shutdown>,
+    /// Since when the battery has been too low to run on.
+    flat_since: Option<i64>,
 }
 
 impl Power {
@@ -65,6 +71,20 @@ impl Power {
 
     fn begin_shutdown(&mut self, cause: &'static str, at: &At<'_>) {
         self.shutdown.get_or_insert(Shutdown { time: at.event.time, cause });
+    }
+
+    /// Follows a value of the battery. A charger may have come at any time before it.
+    pub(super) fn battery(&mut self, is_flat: Option<bool>, at: &mut At<'_>) {
+        let since = self.flat_since.take().unwrap_or(at.event.time);
+        if is_flat != Some(true) {
+            return;
+        }
+        let time = at.since(since);
+        if at.check(&FLAT, time <= 60 * SECOND, 0..1, || {
+            (format!("the sensor is still on after {} below 2%", seconds(time)), "it to power off")
+        }) {
+            self.flat_since = Some(since);
+        }
     }
 
     pub(super) fn unsubscribe(&mut self) {

@@ -18,7 +18,7 @@ use super::stream::Stream;
 use super::sync::Sync;
 use super::tasks::{Task, Tasks};
 use super::{Checked, ORDERED, message, payload};
-use crate::codec::{Ack, Command, Notification, Value};
+use crate::codec::{Ack, Command, Notification, Report, Value};
 use crate::decoder::{LATE, Layouts};
 use crate::{Characteristic, Op, Side};
 
@@ -199,13 +199,13 @@ impl Session {
             _ if self.now.link.is_cut(which.size(), at) => {}
             Characteristic::INFO => self.device.info(bytes, at),
             Characteristic::CONTROL => {
-                self.control.read(bytes, self.device.is_early, self.now.link.is_whole, at);
+                self.control.read(bytes, &self.device, self.now.link.is_whole, at);
                 self.now.stream.expect(self.control.rate_read());
             }
             Characteristic::MEASUREMENT => self.measurement.read(bytes, at),
             Characteristic::HEADING => self.heading.read(bytes, at),
             Characteristic::HEADING_RESULT => self.heading.result(bytes, at),
-            Characteristic::BATTERY => self.device.battery(bytes, self.hears(which), at),
+            Characteristic::BATTERY => self.battery(bytes, at),
             _ => {}
         }
     }
@@ -258,6 +258,7 @@ impl Session {
         self.miss_messages();
         self.now.acks.forget(at.checked);
         self.now.export.doubt_selection();
+        self.now.stream.forget_clock();
         self.tasks.end(at.checked);
         self.progress.end(at.checked);
         self.control = Control::default();
@@ -293,6 +294,9 @@ impl Session {
         self.flash.command(command, &self.tasks, hears, at);
 
         let changes_clock = matches!(command, Command::StartSync { .. } | Command::StopSync {});
+        if changes_clock {
+            self.now.stream.forget_clock();
+        }
         if changes_clock && self.measurement.may_flow(at) {
             self.now.stream.disturb(at);
         }
@@ -305,12 +309,20 @@ impl Session {
         match which {
             Characteristic::REPORT => {
                 let report = self.device.report(bytes, &self.now.link, at);
+                if report == Some(Report::PowerOff) {
+                    self.heading.power_off();
+                }
                 self.now.power.report(report.as_ref(), self.control.connected_timeout(), at);
             }
-            Characteristic::BATTERY => self.device.battery(bytes, self.hears(which), at),
+            Characteristic::BATTERY => self.battery(bytes, at),
             Characteristic::NOTIFICATION => self.message(bytes, at),
             _ => self.sample(which, bytes, at),
         }
+    }
+
+    fn battery(&mut self, bytes: &[u8], at: &mut At<'_>) {
+        self.device.battery(bytes, self.hears(Characteristic::BATTERY), at);
+        self.now.power.battery(self.device.is_flat(), at);
     }
 
     fn sample(&mut self, which: Characteristic, bytes: &[u8], at: &mut At<'_>) {
@@ -337,6 +349,7 @@ impl Session {
             _ => {
                 if bytes.iter().all(|&byte| byte == 0) {
                     self.now.acks.absent(at);
+                    self.sync.no_ack(at);
                 }
                 self.recorder.miss();
             }

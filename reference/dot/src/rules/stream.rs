@@ -6,6 +6,7 @@ use super::control::Promise;
 use crate::codec::{RATES, Sample, Status, elapsed, period};
 use crate::decoder::LATE;
 use crate::documents::SPEC;
+use crate::trace::SECOND;
 use fitconform_core::text::count;
 use fitconform_core::{Breach, Place, clauses};
 
@@ -22,6 +23,10 @@ clauses! {
         text: "A stream has a sample for each period of its output rate.",
         why: "A gap is lost data. The cause is usually the radio link, and neither side's logic.",
         fix: "Use fewer sensors, a lower rate or a shorter payload, or record on the sensor and export.";
+    CLOCK = "dot.stream.clock", SPEC["3.5"], Should Sensor Inferred Note,
+        text: "The clock runs on from one stream of a connection to the next.",
+        why: "Timestamps count from power-on, and hosts join streams by them.",
+        fix: "Do not restart the clock with a stream.";
     MAG_IS_NEW = "dot.stream.mag-is-new", SPEC["3.5.1"], Should Sensor Stated Warning,
         text: "At 60 Hz, every status has the bit MagIsNew.",
         why: "Hosts may skip a magnetic field that is not marked as new.",
@@ -60,6 +65,8 @@ pub(super) struct Stream {
     /// Until when samples of two streams or two clocks may be mixed.
     mixed_until: Option<i64>,
     run: Option<Run>,
+    /// When the last sample in good order arrived, and its timestamp.
+    clock: Option<(i64, u32)>,
 }
 
 /// The number of whole periods in `step`, if it is close to one.
@@ -83,6 +90,11 @@ impl Stream {
         self.close(checked);
         self.promised = promised.filter(|_| rate != Some(120));
         self.is_too_fast = rate == Some(120);
+    }
+
+    /// A synchronization gives the sensor another clock.
+    pub(super) fn forget_clock(&mut self) {
+        self.clock = None;
     }
 
     pub(super) fn disturb(&mut self, at: &mut At<'_>) {
@@ -111,7 +123,14 @@ impl Stream {
         let Some(timestamp) = timestamp.filter(|_| !is_mixed) else {
             return self.close(at.checked);
         };
+        let before = self.clock.replace((at.event.time, timestamp));
         let Some(run) = &mut self.run else {
+            // After half of the clock's 72 minutes, a step forward looks like one back.
+            if let Some((_, last)) = before.filter(|&(time, _)| at.since(time) < 1800 * SECOND) {
+                at.check(&CLOCK, elapsed(last, timestamp) >= 0, 0..4, || {
+                    (format!("a stream starts at timestamp {timestamp}, after one that ended at {last}"), "a later one")
+                });
+            }
             let rates = self.candidates();
             self.run = Some(Run { last: timestamp, rates, steps: 0, span: 0, first: None });
             return;
@@ -123,6 +142,7 @@ impl Stream {
         }) || !run.step(step.unsigned_abs(), at)
         {
             // Which of the two timestamps is wrong is not known, so neither is built on.
+            self.clock = None;
             return self.close(at.checked);
         }
         // A slower rate looks like loss at first, so it takes a few steps to tell.

@@ -1,5 +1,6 @@
 //! Synchronization, which spans two connections.
 
+use super::ack::PROMPT;
 use super::at::{ALL, At, seconds};
 use super::gap::Gap;
 use crate::Op;
@@ -210,6 +211,19 @@ impl Sync {
         let is_listed = matches!(command, Command::StartSync { .. }) || !self.echoes.is_empty();
         let echo = Frame::decode(bytes).map(|frame| [&[frame.id], frame.rest].concat());
         self.echoes.extend(echo.ok().filter(|echo| is_listed && !self.echoes.contains(echo)));
+    }
+
+    /// 7002 is empty. The host has asked for the result, so it is not to blame for lacking it.
+    pub(super) fn no_ack(&mut self, at: &mut At<'_>) {
+        if std::mem::take(&mut self.is_result_due) {
+            at.held(&RESULT_READ);
+            at.broke(
+                &PROMPT,
+                ALL,
+                "7002 does not hold the result of the synchronization",
+                "it after reconnecting",
+            );
+        }
     }
 
     pub(super) fn ack(&mut self, outcome: u8, echo: &[u8], at: &mut At<'_>) {

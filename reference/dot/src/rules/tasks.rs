@@ -210,7 +210,8 @@ impl Tasks {
             Command::GetState {} => return self.state(receipt, at),
             Command::StopRecording {} if receipt.is_success() => Task::Record,
             Command::StopExportData {} if receipt.is_success() => Task::Export,
-            _ => return,
+            // Any acknowledge may give the state in which its command arrived.
+            _ => return self.claim(receipt, at),
         };
         let window = self.window(stopped);
         window.runs = window.runs.min(at.after(LATE));
@@ -226,19 +227,27 @@ impl Tasks {
             return;
         }
         at.held(&STATE);
-        for task in Task::ALL {
-            let window = self.window(task);
-            if task.state() != receipt.result {
-                window.rule_out(at.event.time);
-            } else if window.runs == ALWAYS {
-                window.sends = ALWAYS;
-            } else if window.runs < receipt.time {
-                let (state, name) = (receipt.result, task.name());
-                let message = format!("the state is {state:02x}, but no {name} is running");
-                // The sensor's next messages may follow from that state. One finding is enough.
-                window.sends = ALWAYS;
-                self.doubt = Some(at.defer(&STATE, 3..4, &message, "06, for idle"));
-            }
+        for task in Task::ALL.into_iter().filter(|task| task.state() != receipt.result) {
+            self.window(task).rule_out(at.event.time);
+        }
+        self.claim(receipt, at);
+    }
+
+    /// Judges an acknowledge whose result says that a task is running.
+    fn claim(&mut self, receipt: &Receipt, at: &At<'_>) {
+        let Some(task) = Task::ALL.into_iter().find(|task| task.state() == receipt.result) else {
+            return;
+        };
+        let window = self.window(task);
+        let is_impossible = window.runs < receipt.time;
+        // Even if the state is wrong, the sensor's next messages may follow from it.
+        if window.runs == ALWAYS || is_impossible {
+            window.sends = ALWAYS;
+        }
+        if is_impossible {
+            let message =
+                format!("the state is {:02x}, but no {} is running", receipt.result, task.name());
+            self.doubt = Some(at.defer(&STATE, 3..4, &message, "06, for idle"));
         }
     }
 

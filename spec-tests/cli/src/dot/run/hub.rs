@@ -331,18 +331,15 @@ impl<W: Write> Hub<W> {
     /// Follows an event of a connection, and gives the backend that has to hear of it.
     fn follow(&mut self, sensor: usize, op: &Op) -> Option<usize> {
         let connection = self.connections.get_mut(&sensor)?;
+        self.observed.see(op);
         match *op {
-            Op::Notify(which, _) => {
-                self.observed.notified(which);
-                return Some(connection.backend);
-            }
+            Op::Notify(..) => return Some(connection.backend),
             Op::Disconnect(_) => return self.connections.remove(&sensor).map(|own| own.backend),
             Op::Mtu(mtu) => connection.mtu = mtu,
             Op::Subscribe(which) => drop(connection.subscriptions.insert(which)),
             Op::Unsubscribe(which) => drop(connection.subscriptions.remove(&which)),
             _ => {}
         }
-        op.characteristic().into_iter().for_each(|which| self.observed.used(which));
         None
     }
 }

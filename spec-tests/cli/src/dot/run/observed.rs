@@ -3,7 +3,7 @@
 use fitconform_core::limits::FINDINGS_PER_CLAUSE;
 use fitconform_core::text::{count, shorten};
 use fitconform_core::{Breach, Clause, Findings, Place};
-use fitconform_dot::{Characteristic, Checked};
+use fitconform_dot::{Characteristic, Checked, Op};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The first exception of a characteristic's callback, and how often it ran and raised.
@@ -18,7 +18,7 @@ struct Callback {
 pub(super) struct Observed {
     /// The libraries that connected to a sensor, and whether each shows the client's exceptions.
     pub(super) backends: BTreeMap<String, bool>,
-    /// The characteristics that the client used.
+    /// The characteristics whose bytes passed.
     used: BTreeSet<Characteristic>,
     callbacks: BTreeMap<Characteristic, Callback>,
     /// What the client asked for that neither a sensor nor a trace can have.
@@ -34,18 +34,24 @@ const AREAS: [(&str, &[Characteristic]); 6] = [
     ("device info", &[Characteristic::INFO]),
     ("settings", &[Characteristic::CONTROL]),
     ("battery", &[Characteristic::BATTERY]),
-    ("streaming", &[Characteristic::MEASUREMENT]),
-    ("heading", &[Characteristic::HEADING, Characteristic::HEADING_RESULT]),
+    ("streaming", &[Characteristic::LONG, Characteristic::MEDIUM, Characteristic::SHORT]),
+    ("heading", &[Characteristic::HEADING]),
     ("recording or sync messages", &[Characteristic::COMMAND]),
 ];
 
 impl Observed {
-    pub(super) fn used(&mut self, which: Characteristic) {
-        self.used.insert(which);
-    }
-
-    pub(super) fn notified(&mut self, which: Characteristic) {
-        self.callbacks.entry(which).or_default().notifications += 1;
+    /// Follows each event of a connection.
+    pub(super) fn see(&mut self, op: &Op) {
+        match *op {
+            // A client that reads all that it finds has not tried a heading reset.
+            Op::Read(Characteristic::HEADING, _) => {}
+            Op::Read(which, _) | Op::Write(which, _) => drop(self.used.insert(which)),
+            Op::Notify(which, _) => {
+                self.used.insert(which);
+                self.callbacks.entry(which).or_default().notifications += 1;
+            }
+            _ => {}
+        }
     }
 
     pub(super) fn raised(&mut self, which: Characteristic, message: &str, place: Place) {

@@ -49,13 +49,15 @@ impl Ending {
 
 impl fmt::Display for Ending {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // With --web alone, the client is a page that the user opens.
+        let who = if self.status.is_some() || self.was_killed { "the client" } else { "the page" };
         match (self.cause, self.status) {
-            (Some(Cause::User), _) => write!(f, "the client was interrupted")?,
+            (Some(Cause::User), _) => write!(f, "{who} was interrupted")?,
             (Some(Cause::TimeLimit(limit)), _) => {
-                write!(f, "the client was stopped at the time limit of {limit:?}")?
+                write!(f, "{who} was stopped at the time limit of {limit:?}")?
             }
-            (None, Some(status)) => write!(f, "the client ended with {status}")?,
-            (None, None) => write!(f, "the client ended")?,
+            (None, Some(status)) => write!(f, "{who} ended with {status}")?,
+            (None, None) => write!(f, "{who} ended")?,
         }
         if self.was_killed {
             write!(f, ", and killed since it did not end on Ctrl-C")?;
