@@ -4,8 +4,8 @@ use super::Checked;
 use super::at::{ALL, At, Deferred, seconds};
 use crate::Side;
 use crate::codec::{Command, Frame, mid, result};
-use crate::decoder::LATE;
 use crate::documents::SPEC;
+use crate::layouts::LATE;
 use crate::trace::SECOND;
 use fitconform_core::{Place, clauses};
 

@@ -7,8 +7,8 @@ use super::{Checked, payload};
 use crate::codec::{
     BLOCK_BYTES, Command, FileHeader, FlashBlock, Notification, Quantity, RATES, Sample, elapsed,
 };
-use crate::decoder::{LATE, Layouts};
 use crate::documents::SPEC;
+use crate::layouts::{LATE, Layouts};
 use fitconform_core::{Breach, Place, clauses};
 
 clauses! {

@@ -1,9 +1,9 @@
 //! The connection: its MTU, its subscriptions, and what each characteristic allows.
 
 use super::at::{ALL, At};
-use crate::decoder::LATE;
 use crate::documents::SPEC;
 use crate::gatt::{ATTRIBUTES, DEFAULT_MTU, table};
+use crate::layouts::LATE;
 use crate::{Characteristic, Op};
 use fitconform_core::clauses;
 use std::collections::BTreeMap;

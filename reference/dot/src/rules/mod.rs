@@ -6,6 +6,7 @@
 
 mod ack;
 mod at;
+mod checked;
 mod client;
 mod control;
 mod device;
@@ -15,6 +16,7 @@ mod gap;
 mod group;
 mod heading;
 mod link;
+mod logging;
 mod measurement;
 mod message;
 mod parsing;
@@ -28,38 +30,21 @@ mod stream;
 mod sync;
 mod tasks;
 
-pub(crate) use payload::is_plausible;
+pub use checked::Checked;
 
-use crate::decoder::entry;
-use crate::documents::TRACE;
-use crate::trace::{Damage, Item, Origin, Reader, invalid};
+use crate::trace::{Damage, Item, Origin, Reader, entry, invalid};
 use crate::{Event, SensorId};
 use at::At;
-use fitconform_core::text::count;
-use fitconform_core::{Breach, Clause, Findings, clauses};
+use fitconform_core::{Breach, Clause};
+use logging::{COMPLETE, ORDERED, READABLE};
 use session::Session;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::{self, Read};
-
-clauses! {
-    READABLE = "dot.trace.readable", TRACE["1"], Must Writer Stated Error,
-        text: "Each line of a trace is one event, and each block of a capture is well formed.",
-        why: "Neither side can be judged on what cannot be read. The fault is the logger's.",
-        fix: "Write one object a line with t, sensor and op, and with char and hex where the op has them.";
-    COMPLETE = "dot.trace.complete", TRACE["1"], Should Writer Stated Warning,
-        text: "A trace holds each of its events whole.",
-        why: "What a logger cut off cannot be judged, and what the checker knew before the cut is void.",
-        fix: "Close the log before copying it. On Android, set the HCI snoop log to Enabled, not to a filtered mode.";
-    ORDERED = "dot.trace.ordered", TRACE["1"], Should Writer Stated Note,
-        text: "The events of a sensor are in the order of their times, and inside a connection.",
-        why: "The checker cannot follow the sensor's state across such a place, and starts anew.",
-        fix: "Log each connect event, use a clock that does not jump, and check each session on its own.";
-}
 
 /// Every DOT clause, for sensors and for hosts.
 pub fn clauses() -> impl Iterator<Item = &'static Clause> {
     let groups = [
-        CLAUSES,
+        logging::CLAUSES,
         link::CLAUSES,
         device::CLAUSES,
         control::CLAUSES,
@@ -82,46 +67,6 @@ pub fn clauses() -> impl Iterator<Item = &'static Clause> {
         client::CLAUSES,
     ];
     groups.into_iter().flatten().copied()
-}
-
-/// What [`check`] found out about a trace.
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Checked {
-    /// The clauses that it broke, and those that it exercised. A clause's role says which side.
-    pub findings: Findings,
-    /// The number of sensors.
-    pub sensors: u64,
-    /// The number of events.
-    pub events: u64,
-    /// The number of streamed samples.
-    pub samples: u64,
-    /// How many of them have a payload mode that the trace does not show.
-    pub samples_without_mode: u64,
-    /// The number of samples that gaps in the timestamps show to be missing.
-    pub lost: u64,
-    /// The number of export packets.
-    pub exported: u64,
-    /// What the trace uses that only the later revision has.
-    pub later_revision: BTreeSet<&'static str>,
-}
-
-impl Checked {
-    /// A few words on the content, such as "1 sensor, 305 events, 300 samples".
-    pub fn summary(&self) -> String {
-        let mut phrases = vec![count(self.sensors, "sensor"), count(self.events, "event")];
-        phrases.extend((self.samples > 0).then(|| count(self.samples, "sample")));
-        phrases.extend((self.lost > 0).then(|| format!("{} lost", self.lost)));
-        phrases.extend((self.samples_without_mode > 0).then(|| {
-            format!("{} of unknown mode, so timestamp checks only", self.samples_without_mode)
-        }));
-        phrases.extend((self.exported > 0).then(|| count(self.exported, "export packet")));
-        if !self.later_revision.is_empty() {
-            let later: Vec<_> = self.later_revision.iter().copied().collect();
-            phrases.push(format!("from the later revision: {}", later.join(" and ")));
-        }
-        phrases.join(", ")
-    }
 }
 
 /// Judges events as they happen.

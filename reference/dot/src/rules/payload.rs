@@ -4,9 +4,10 @@ use super::at::{ALL, At};
 use super::link::Link;
 use crate::Characteristic;
 use crate::codec::{Mode, Quantity, Sample, Status};
-use crate::decoder::Layouts;
 use crate::documents::SPEC;
-use fitconform_core::{Clause, clauses};
+use crate::layouts::Layouts;
+use crate::plausible::{Bound, floats, is_finite};
+use fitconform_core::clauses;
 use std::ops::Range;
 
 clauses! {
@@ -104,8 +105,14 @@ pub(super) fn values(sample: &Sample, quantities: &[Quantity], mut offset: usize
         if !at.check(&FINITE, is_finite(floats), span.clone(), || (message(), "finite numbers")) {
             continue;
         }
-        let Some((clause, holds, expected)) = meaning(quantity, floats) else { continue };
-        if !at.check(clause, holds, span.clone(), || (message(), expected)) {
+        let Some(bound) = Bound::of(quantity) else { continue };
+        let (clause, expected) = match bound {
+            Bound::UnitNorm => (&QUATERNION, "a norm of 1"),
+            Bound::Angle => (&EULER, "-360 to 360 degrees"),
+            Bound::Acceleration => (&RANGE, "at most 16 g"),
+            Bound::Rate => (&RANGE, "at most 2000°/s"),
+        };
+        if !at.check(clause, bound.holds(floats), span.clone(), || (message(), expected)) {
             continue;
         }
         if let (Quantity::Euler, &[roll, pitch, yaw]) = (quantity, floats) {
@@ -135,50 +142,4 @@ fn flags(sample: &Sample, quantity: Quantity, span: Range<usize>, at: &mut At<'_
     at.check(&CLIP_COUNT, bits & clip_bits == 0 || count != Some(0), span, || {
         (format!("{quantity:?} is 0 with the status {bits:#06x}"), "at least 1")
     });
-}
-
-/// Whether a sample would pass [`values`].
-pub(crate) fn is_plausible(sample: &Sample) -> bool {
-    let all = Quantity::EXPORTS.iter().map(|&(_, each)| each).chain([Quantity::FreeAcceleration]);
-    all.filter_map(|quantity| Some((quantity, floats(sample, quantity)?))).all(
-        |(quantity, floats)| {
-            is_finite(floats) && meaning(quantity, floats).is_none_or(|(_, holds, _)| holds)
-        },
-    )
-}
-
-fn is_finite(floats: &[f32]) -> bool {
-    floats.iter().all(|x| x.is_finite())
-}
-
-fn meaning(quantity: Quantity, floats: &[f32]) -> Option<(&'static Clause, bool, &'static str)> {
-    match quantity {
-        Quantity::Quaternion | Quantity::Dq => {
-            let norm = libm::sqrtf(floats.iter().map(|x| x * x).sum());
-            Some((&QUATERNION, (norm - 1.0).abs() <= 0.01, "a norm of 1"))
-        }
-        Quantity::Euler => {
-            Some((&EULER, floats.iter().all(|angle| angle.abs() <= 360.0), "-360 to 360 degrees"))
-        }
-        Quantity::Acceleration | Quantity::FreeAcceleration => {
-            Some((&RANGE, floats.iter().all(|part| part.abs() <= 320.0), "at most 16 g"))
-        }
-        Quantity::AngularVelocity => {
-            Some((&RANGE, floats.iter().all(|part| part.abs() <= 4000.0), "at most 2000°/s"))
-        }
-        _ => None,
-    }
-}
-
-fn floats(sample: &Sample, quantity: Quantity) -> Option<&[f32]> {
-    Some(match quantity {
-        Quantity::Quaternion => sample.quaternion.as_ref()?,
-        Quantity::Dq => sample.dq.as_ref()?,
-        Quantity::Euler => sample.euler.as_ref()?,
-        Quantity::FreeAcceleration => sample.free_acceleration.as_ref()?,
-        Quantity::Dv => sample.dv.as_ref()?,
-        Quantity::Acceleration => sample.acceleration.as_ref()?,
-        Quantity::AngularVelocity => sample.angular_velocity.as_ref()?,
-        _ => return None,
-    })
 }

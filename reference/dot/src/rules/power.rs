@@ -2,8 +2,8 @@
 
 use super::at::{ALL, At, seconds};
 use crate::codec::Report;
-use crate::decoder::LATE;
 use crate::documents::SPEC;
+use crate::layouts::LATE;
 use crate::trace::SECOND;
 use crate::{Op, Side};
 use fitconform_core::{Place, clauses};

@@ -3,8 +3,8 @@
 use super::ack::Receipt;
 use super::at::{ALL, At, seconds};
 use crate::codec::{Command, Notification, result};
-use crate::decoder::LATE;
 use crate::documents::SPEC;
+use crate::layouts::LATE;
 use crate::trace::SECOND;
 use crate::{Op, Side};
 use fitconform_core::{Place, clauses};

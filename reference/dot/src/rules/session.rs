@@ -9,6 +9,7 @@ use super::flash::Flash;
 use super::gap::{Gap, Presence};
 use super::heading::Reset;
 use super::link::{self, Link};
+use super::logging::ORDERED;
 use super::measurement::Measurement;
 use super::power::Power;
 use super::progress::Progress;
@@ -17,9 +18,9 @@ use super::replies::Replies;
 use super::stream::Stream;
 use super::sync::Sync;
 use super::tasks::{Task, Tasks};
-use super::{Checked, ORDERED, message, payload};
+use super::{Checked, message, payload};
 use crate::codec::{Ack, Command, Notification, Report, Value};
-use crate::decoder::{LATE, Layouts};
+use crate::layouts::{LATE, Layouts};
 use crate::{Characteristic, Op, Side};
 
 /// The parts that are named here outlast a connection, each by its own rule.

@@ -8,8 +8,8 @@ use super::ack::Receipt;
 use super::at::{At, Deferred};
 use super::gap::Gap;
 use crate::codec::{Command, Notification, result};
-use crate::decoder::LATE;
 use crate::documents::SPEC;
+use crate::layouts::LATE;
 use fitconform_core::clauses;
 
 clauses! {

@@ -1,7 +1,8 @@
 //! From a motion to samples whose quantities agree with one another.
 
 use super::luck::Luck;
-use super::motion::{Pose, Swing};
+use super::motion::Swing;
+use super::pose::Pose;
 use super::{Motion, Replay};
 use crate::codec::{Sample, Status};
 use crate::inertial::GRAVITY;

@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use super::clock::Clock;
-use super::sensor::Hardware;
+use super::hardware::Hardware;
 use crate::codec::{
     BLOCK_BYTES, FILE, FILE_UNIT, FileHeader, FlashBlock, FlashHeader, Sample, UNTIMED, period,
 };

@@ -23,15 +23,18 @@
 //!
 //! Where the specification is silent, `docs/dot-errata.md` says what these sensors do.
 
+mod action;
 mod battery;
 mod body;
 mod clock;
 mod flash;
 mod flow;
+mod hardware;
 mod host;
 mod luck;
 mod motion;
 mod options;
+mod pose;
 mod radio;
 mod recorder;
 mod replay;
@@ -41,11 +44,12 @@ mod simulation;
 mod streamer;
 mod sync;
 
+pub use action::{Action, Refusal};
 pub use flow::{Flow, Plan};
 pub use motion::{Motion, Pattern};
 pub use options::{Fault, Options, Press, SimError};
 pub use replay::Replay;
-pub use simulation::{Action, Refusal, Simulation};
+pub use simulation::Simulation;
 
 /// Declares an enum whose variants have names that users type.
 macro_rules! named {

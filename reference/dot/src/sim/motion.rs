@@ -1,6 +1,7 @@
 //! How a sensor moves.
 
 use super::luck::Luck;
+use super::pose::Pose;
 use super::{Replay, named};
 use crate::rotation::{Rotation, Vector};
 use crate::trace::SECOND;
@@ -28,16 +29,6 @@ pub enum Motion {
     Pattern(Pattern),
     /// As a real sensor did.
     Replay(Replay),
-}
-
-/// All that a motion decides. Every other quantity is worked out from two of these.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Pose {
-    pub(super) orientation: Rotation,
-    /// m/s² in the earth's frame.
-    pub(super) free_acceleration: Vector,
-    /// Status bits that the source has set.
-    pub(super) clipped: u16,
 }
 
 /// A [`Pattern`] with its choices made.

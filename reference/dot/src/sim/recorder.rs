@@ -2,8 +2,8 @@
 
 use super::Fault;
 use super::flash::{File, Flash};
+use super::hardware::Hardware;
 use super::radio::LATENCY;
-use super::sensor::Hardware;
 use super::streamer::{LATE_PACKETS, PACKET_ODDS};
 use crate::codec::{Command, Notification, Quantity, UNTIMED, period, result};
 use crate::trace::SECOND;

@@ -1,7 +1,7 @@
 //! Recordings that the vendor's app has exported as CSV.
 
 use super::SimError;
-use super::motion::Pose;
+use super::pose::Pose;
 use crate::codec::{RATES, elapsed, period};
 use crate::inertial::GRAVITY;
 use crate::rotation::{Rotation, Vector, norm};

@@ -4,6 +4,7 @@ use super::battery::Gauge;
 use super::body::Body;
 use super::clock::Clock;
 use super::flash::{FACTORY_UTC, File, Flash};
+use super::hardware::{Hardware, padded};
 use super::luck::Luck;
 use super::radio::Radio;
 use super::recorder::Recorder;
@@ -11,7 +12,7 @@ use super::settings::Settings;
 use super::streamer::Streamer;
 use super::sync::Sync;
 use super::{Action, Fault, Options, Refusal};
-use crate::codec::{Ack, Command, DeviceInfo, Frame, Notification, Report, mid, result};
+use crate::codec::{Ack, Command, DeviceInfo, Frame, Report, mid, result};
 use crate::gatt::table::{self, Entry};
 use crate::gatt::{self, DEFAULT_MTU};
 use crate::limits::VALUE_BYTES;
@@ -26,44 +27,6 @@ const DEVICE_NAME: Characteristic = Characteristic(0x2a00);
 const APPEARANCE: Characteristic = Characteristic(0x2a01);
 const CONNECTION_PARAMETERS: Characteristic = Characteristic(0x2a04);
 const ADDRESS_RESOLUTION: Characteristic = Characteristic(0x2aa6);
-
-/// What the parts of a sensor share.
-#[derive(Debug)]
-pub(super) struct Hardware {
-    pub(super) radio: Radio,
-    pub(super) clock: Clock,
-    pub(super) is_clock_shared: bool,
-    pub(super) body: Body,
-    pub(super) luck: Luck,
-}
-
-impl Hardware {
-    /// When a stream or a recording that starts now has its first sample.
-    pub(super) fn first_sample(&mut self, period: i64) -> i64 {
-        let time = self.clock.next_sample(self.radio.now, period);
-        if let Some(timestamp) = self.body.begin(time).filter(|_| !self.is_clock_shared) {
-            self.clock = Clock::new(time, timestamp);
-        }
-        time
-    }
-
-    /// Sends a message in the next connection interval.
-    pub(super) fn reply(&mut self, message: &Notification) {
-        self.radio.queue(Characteristic::NOTIFICATION, padded(message.encode().ok()));
-    }
-
-    /// Sends a message now.
-    pub(super) fn notify(&mut self, message: &Notification) {
-        self.radio.send(Characteristic::NOTIFICATION, padded(message.encode().ok()));
-    }
-}
-
-/// A message at the full size of its characteristic, as the specification's examples have it.
-fn padded(message: Option<Vec<u8>>) -> Vec<u8> {
-    let mut bytes = message.unwrap_or_default();
-    bytes.resize(Characteristic::NOTIFICATION.size(), 0);
-    bytes
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Power {

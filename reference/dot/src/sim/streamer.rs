@@ -1,7 +1,7 @@
 //! The measurement service of a simulated sensor.
 
 use super::Fault;
-use super::sensor::Hardware;
+use super::hardware::Hardware;
 use crate::Characteristic;
 use crate::codec::{Heading, HeadingResult, MeasurementControl, Mode, Quantity, period};
 

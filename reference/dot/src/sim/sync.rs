@@ -2,7 +2,7 @@
 
 use super::Fault;
 use super::clock::Clock;
-use super::sensor::Hardware;
+use super::hardware::Hardware;
 use crate::Address;
 use crate::codec::{Notification, result};
 use crate::trace::SECOND;

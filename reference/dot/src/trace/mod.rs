@@ -19,74 +19,20 @@ mod container;
 mod event;
 mod handles;
 mod hci;
+mod item;
 mod lines;
 
 pub use btsnoop::BtsnoopWriter;
 pub use event::{Event, Op, SECOND, SensorId, Side};
+pub use item::{Damage, Item, Origin};
 pub use lines::{parse_edited_line, parse_line, write_line};
 
+pub(crate) use item::{entry, invalid};
 pub(crate) use lines::write_fields;
 
 use fitconform_core::limits::SNIFF_BYTES;
-use fitconform_core::{Place, sniff};
-use std::fmt;
+use fitconform_core::sniff;
 use std::io::{self, BufReader, Chain, Cursor, Read};
-
-/// Where in its trace an event is.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Origin {
-    /// The offset of its line or packet.
-    pub offset: u64,
-    /// The number of its line or packet, from 1. Wireshark numbers packets the same way.
-    pub number: u64,
-    /// Whether that is a packet of a capture.
-    pub is_packet: bool,
-}
-
-impl Origin {
-    /// Line `number` of JSON Lines, which starts at `offset`.
-    pub fn line(number: u64, offset: u64) -> Self {
-        Self { offset, number, is_packet: false }
-    }
-
-    /// The place of the whole line or packet.
-    pub fn place(self) -> Place {
-        let mut place = Place::at(self.offset);
-        place.line = (!self.is_packet).then_some(self.number);
-        place.pointer = self.is_packet.then(|| self.to_string());
-        place
-    }
-}
-
-impl fmt::Display for Origin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", if self.is_packet { "packet" } else { "line" }, self.number)
-    }
-}
-
-/// Part of a trace that could not be read. Events may be missing there.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{origin}: {message}")]
-#[non_exhaustive]
-pub struct Damage {
-    /// Where it is.
-    pub origin: Origin,
-    /// What is wrong.
-    pub message: String,
-    /// Whether the trace is well formed but was cut, as by a logger that was stopped.
-    pub is_cut: bool,
-}
-
-/// What a [`Reader`] finds next.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[expect(clippy::exhaustive_enums, reason = "a trace has events and holes, and nothing else")]
-pub enum Item {
-    /// An event, and where it is.
-    Event(Event, Origin),
-    /// Something unreadable.
-    Damage(Damage),
-}
 
 type Source<R> = Chain<Cursor<Vec<u8>>, R>;
 
@@ -173,8 +119,4 @@ fn not_a_trace(start: &[u8]) -> String {
     }
     let is = sniff::describe(start).unwrap_or("neither JSON Lines, btsnoop, pcap nor pcapng");
     format!("this is not a DOT trace: it is {is}")
-}
-
-pub(crate) fn invalid(message: impl Into<String>) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, message.into())
 }
