@@ -1,7 +1,7 @@
 //! Breaks one clause by adding a sensor to a valid session. That sensor's part is the broken twin
 //! of one of the clause's golden traces.
 
-use super::Form;
+use super::form::Form;
 use crate::Dice;
 use fitconform_dot::codec::Command;
 use fitconform_dot::trace::{SECOND, read_all, to_lines};
@@ -17,11 +17,17 @@ struct Golden {
     edits: Vec<(String, String)>,
 }
 
-/// Each broken trace of the corpus, with its clause.
-static EPISODES: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
+/// A broken trace of the corpus.
+struct Episode {
+    clause: String,
+    text: String,
+}
+
+static EPISODES: LazyLock<Vec<Episode>> = LazyLock::new(|| {
     let cases = fitconform_corpus::cases("dot").filter_map(|(_, text)| toml::from_str(text).ok());
     let broken = |Golden { clause, input, edits }| {
-        (clause, edits.iter().fold(input, |text, (old, new)| text.replacen(old, new, 1)))
+        let text = edits.iter().fold(input, |text, (old, new)| text.replacen(old, new, 1));
+        Episode { clause, text }
     };
     cases.map(broken).collect()
 });
@@ -36,13 +42,14 @@ pub(super) fn trace(
     if form == Form::Btsnoop && clause == "dot.link.exists" {
         return None;
     }
-    let episodes: Vec<_> = EPISODES.iter().filter(|(own, _)| own == clause).collect();
-    let (_, text) = episodes.get(dice.index(episodes.len()))?;
+    let episodes: Vec<_> = EPISODES.iter().filter(|episode| episode.clause == clause).collect();
+    let Episode { text, .. } = episodes.get(dice.index(episodes.len()))?;
     let Ok(mut episode) = read_all(text.as_bytes()) else {
         // The fault is in the file itself, and not in what passed.
         return Some(match form {
             Form::Lines => [to_lines(&events), text.as_bytes().to_vec()].concat(),
             Form::Btsnoop => {
+                // A packet of 30 bytes with only 4 of them there is cut. One of 4 GiB is malformed.
                 let size: u32 = if clause == "dot.trace.complete" { 30 } else { u32::MAX };
                 [form.write(&events), size.to_be_bytes().repeat(2), vec![0; 20]].concat()
             }

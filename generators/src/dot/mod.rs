@@ -9,6 +9,7 @@
 //! ```
 
 mod breaking;
+mod form;
 pub mod fuzz;
 mod mutate;
 mod script;
@@ -19,49 +20,40 @@ pub use script::Script;
 use crate::{Dice, GenerateError, Generator, shrink_list};
 use fitconform_dot::Event;
 use fitconform_dot::sim::Flow;
-use fitconform_dot::trace::{BtsnoopWriter, SECOND, read_all, to_lines};
+use fitconform_dot::trace::read_all;
+use form::Form;
 
-/// How a trace is saved.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Form {
-    Lines,
-    Btsnoop,
+/// A kind of input that users can ask for.
+struct Kind {
+    name: &'static str,
+    /// The flows that it chooses from.
+    flows: &'static [Flow],
+    /// The most that it plays in a row.
+    most: usize,
+    form: Form,
 }
 
-impl Form {
-    fn of(input: &[u8]) -> Self {
-        if input.trim_ascii_start().starts_with(b"{") { Self::Lines } else { Self::Btsnoop }
-    }
-
-    fn write(self, events: &[Event]) -> Vec<u8> {
-        let capture = || {
-            let mut writer = BtsnoopWriter::new(Vec::new(), 1_700_000_000 * SECOND)?;
-            events
-                .iter()
-                .try_for_each(|event| writer.write(event).map(drop))
-                .map(|()| writer.finish())
-        };
-        // Lines hold any number of sensors, which a capture does not.
-        (self == Self::Btsnoop)
-            .then(capture)
-            .and_then(Result::ok)
-            .unwrap_or_else(|| to_lines(events))
-    }
-}
-
-/// Each kind, the flows that it chooses from, the most that it plays in a row, and its form.
-const KINDS: [(&str, &[Flow], usize, Form); 4] = [
-    ("dot-stream", &[Flow::Stream, Flow::Heading, Flow::Sync], 1, Form::Lines),
-    ("dot-recording", &[Flow::Export, Flow::Record, Flow::ExportStop], 1, Form::Lines),
-    ("dot-session", Flow::ALL, 4, Form::Lines),
-    ("dot-capture", Flow::ALL, 2, Form::Btsnoop),
+const KINDS: [Kind; 4] = [
+    Kind {
+        name: "dot-stream",
+        flows: &[Flow::Stream, Flow::Heading, Flow::Sync],
+        most: 1,
+        form: Form::Lines,
+    },
+    Kind {
+        name: "dot-recording",
+        flows: &[Flow::Export, Flow::Record, Flow::ExportStop],
+        most: 1,
+        form: Form::Lines,
+    },
+    Kind { name: "dot-session", flows: Flow::ALL, most: 4, form: Form::Lines },
+    Kind { name: "dot-capture", flows: Flow::ALL, most: 2, form: Form::Btsnoop },
 ];
 
-fn session(kind: &str, dice: &mut Dice) -> Result<(Vec<Event>, Form), GenerateError> {
-    let known = KINDS.iter().find(|(name, ..)| *name == kind);
-    let &(_, flows, most, form) =
-        known.ok_or_else(|| GenerateError::UnknownKind(kind.to_owned()))?;
-    Ok((session::events(flows, most, dice), form))
+fn session(name: &str, dice: &mut Dice) -> Result<(Vec<Event>, Form), GenerateError> {
+    let kind = KINDS.iter().find(|kind| kind.name == name);
+    let kind = kind.ok_or_else(|| GenerateError::UnknownKind(name.to_owned()))?;
+    Ok((session::events(kind.flows, kind.most, dice), kind.form))
 }
 
 /// The generator of DOT traces and captures.
@@ -74,7 +66,7 @@ impl Generator for Dot {
     }
 
     fn kinds(&self) -> Vec<&'static str> {
-        KINDS.iter().map(|(name, ..)| *name).collect()
+        KINDS.iter().map(|kind| kind.name).collect()
     }
 
     fn valid(&self, kind: &str, dice: &mut Dice) -> Result<Vec<u8>, GenerateError> {

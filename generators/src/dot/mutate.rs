@@ -1,6 +1,6 @@
 //! Changes to a trace: of its form alone, and of what passed.
 
-use super::Form;
+use super::form::Form;
 use crate::Dice;
 use fitconform_dot::codec::seal;
 use fitconform_dot::trace::{read_all, to_lines};

@@ -37,6 +37,7 @@ impl Script {
         for _ in 0..dice.range(1..=80) {
             let sensor = dice.index(options.sensors);
             for action in actions(dice) {
+                // Mostly faster than any reply, and now and then long enough for a synchronization.
                 let wait = match dice.up_to(31) {
                     0..8 => 0,
                     8..27 => dice.range(1..=100) * 1000,
@@ -73,6 +74,7 @@ fn connection() -> impl Iterator<Item = Action> {
 
 fn actions(dice: &mut Dice) -> Vec<Action> {
     let any = dice.pick(ATTRIBUTES).characteristic;
+    // What to write where, and where its result is read.
     let (which, mut bytes, result) = match dice.up_to(23) {
         0..10 => (
             Characteristic::COMMAND,

@@ -8,6 +8,13 @@ use crate::{Characteristic, Event, Op};
 /// How long notifications that were already queued may go on arriving after a stop.
 pub(crate) const LATE: i64 = 2 * SECOND;
 
+/// A mode before the present one, and until when its data can arrive.
+#[derive(Debug)]
+struct EarlierMode {
+    mode: Mode,
+    until: i64,
+}
+
 /// What a trace has shown of the layouts of one sensor's values.
 #[derive(Debug, Default)]
 pub(crate) struct Layouts {
@@ -16,8 +23,7 @@ pub(crate) struct Layouts {
     mode: Option<Mode>,
     /// Until when data of `mode` can arrive; `None` if no stream has run.
     flows_until: Option<i64>,
-    /// Modes before `mode`, and until when their data can arrive.
-    earlier: Vec<(Mode, i64)>,
+    earlier: Vec<EarlierMode>,
     /// Until when data of a mode that the trace does not show can arrive.
     unknown_until: Option<i64>,
     selection: Option<Vec<Quantity>>,
@@ -69,20 +75,22 @@ impl Layouts {
 
     fn stop(&mut self, time: i64) {
         let end = time.saturating_add(LATE);
+        // A stream may have begun before the trace did.
         if !self.is_whole {
             self.flows_until.get_or_insert(end);
         }
-        let untils = self.earlier.iter_mut().map(|(_, until)| until);
+        let untils = self.earlier.iter_mut().map(|earlier| &mut earlier.until);
         for until in untils.chain(&mut self.flows_until).chain(&mut self.unknown_until) {
             *until = end.min(*until);
         }
     }
 
     fn start(&mut self, mode: Mode, time: i64) {
+        // Samples of the mode before may still arrive, and have to be told apart by their bytes.
         match (self.mode.replace(mode), self.flows_until.replace(i64::MAX)) {
             (Some(old), Some(until)) if old != mode && until > time => {
-                self.earlier.retain(|&(other, _)| other != old);
-                self.earlier.push((old, until));
+                self.earlier.retain(|earlier| earlier.mode != old);
+                self.earlier.push(EarlierMode { mode: old, until });
             }
             (None, Some(until)) => self.unknown_until = Some(until),
             _ => {}
@@ -91,7 +99,11 @@ impl Layouts {
 
     /// Whether every measurement that arrives now is of the last mode that was started.
     pub(crate) fn is_settled(&self, time: i64) -> bool {
-        self.earlier.iter().map(|&(_, until)| until).chain(self.unknown_until).all(|end| time > end)
+        self.earlier
+            .iter()
+            .map(|earlier| earlier.until)
+            .chain(self.unknown_until)
+            .all(|end| time > end)
     }
 
     /// The mode of a measurement. Just after a change of mode, it may be the earlier one.
@@ -101,14 +113,16 @@ impl Layouts {
             return Some(mode);
         }
         let may_be_unknown = self.unknown_until.is_some_and(|until| time <= until);
-        let mut best = (fit(mode, carrier, bytes), mode);
-        for &(other, _) in self.earlier.iter().rev().filter(|&&(_, until)| time <= until) {
-            let score = fit(other, carrier, bytes);
-            if score > best.0 {
-                best = (score, other);
+        let (mut best, mut best_fit) = (mode, fit(mode, carrier, bytes));
+        // In a tie, the later mode wins.
+        for earlier in self.earlier.iter().rev().filter(|earlier| time <= earlier.until) {
+            let earlier_fit = fit(earlier.mode, carrier, bytes);
+            if earlier_fit > best_fit {
+                (best, best_fit) = (earlier.mode, earlier_fit);
             }
         }
-        (best.0 >= Fit::Plausible || !may_be_unknown).then_some(best.1)
+        // Bytes that suit no known mode may be of one that the trace does not show.
+        (best_fit >= Fit::Plausible || !may_be_unknown).then_some(best)
     }
 
     /// The selection of an export packet with `size` bytes of data, unless it is not known.

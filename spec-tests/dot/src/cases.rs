@@ -1,8 +1,8 @@
 //! Turns DOT case files into cases.
 
 use crate::Dot;
-use crate::decoding::{self, Reading};
-use crate::encoding::{self, Order};
+use crate::decoding::{self, DecodeRequest};
+use crate::encoding::{self, EncodeRequest};
 use fitconform_runner::Case;
 use fitconform_runner::corpus::{self, CaseError, CaseFile};
 use serde::Deserialize;
@@ -11,18 +11,18 @@ use serde::Deserialize;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Body {
-    decode: Option<Vec<Reading>>,
-    encode: Option<Vec<Order>>,
+    decode: Option<Vec<DecodeRequest>>,
+    encode: Option<Vec<EncodeRequest>>,
 }
 
 pub(crate) fn load() -> Result<Vec<Case>, CaseError> {
     corpus::load(&Dot, |mut file: CaseFile<Body>| {
         match (file.body.decode.take(), file.body.encode.take()) {
-            (Some(readings), None) if readings.iter().all(Reading::is_sound) => {
-                Ok(decoding::case(readings))
+            (Some(requests), None) if requests.iter().all(DecodeRequest::is_sound) => {
+                Ok(decoding::case(requests))
             }
             (Some(_), None) => Err("each decode has either expect or reject".to_owned()),
-            (None, Some(orders)) => Ok(encoding::case(file.clause, orders)),
+            (None, Some(requests)) => Ok(encoding::case(file.clause, requests)),
             (None, None) => file.for_validators(&Dot, |text| Ok(text.into())),
             (Some(_), Some(_)) => Err("it has both decode and encode".to_owned()),
         }

@@ -18,6 +18,7 @@ fn agree(key: &str, expected: &Json, actual: &Json) -> bool {
         (Json::Array(parts), Json::Array(found)) => {
             parts.len() == found.len() && parts.iter().zip(found).all(|(a, b)| agree(key, a, b))
         }
+        // A vector may be an object with x, y and z, and a quaternion one with w too.
         (Json::Array(parts), Json::Object(_)) => {
             let names = ["w", "x", "y", "z"].into_iter().skip(4usize.saturating_sub(parts.len()));
             parts.iter().zip(names).all(|(part, name)| agree(key, part, &actual[name]))

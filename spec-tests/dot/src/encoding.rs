@@ -13,7 +13,7 @@ use serde_json::json;
 /// One value for a builder to write.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Order {
+pub(crate) struct EncodeRequest {
     pub(crate) char: Characteristic,
     pub(crate) value: Fields,
     /// What the case is about, where that is not `value` but what the builder has to add to it.
@@ -24,25 +24,26 @@ pub(crate) struct Order {
 }
 
 /// Without a `clause`, the bytes have to be free of errors and read back without any mending.
-pub(crate) fn case(clause: Option<&'static Clause>, orders: Vec<Order>) -> Case {
-    let input = |order: &Order| Input::Json(json!({"char": order.char, "value": order.value}));
-    let verdict =
-        |order: &Order| json!({"verdict": if order.misfit { "reject-or-write" } else { "write" }});
+pub(crate) fn case(clause: Option<&'static Clause>, requests: Vec<EncodeRequest>) -> Case {
+    let input = |request: &EncodeRequest| {
+        Input::Json(json!({"char": request.char, "value": request.value}))
+    };
+    let verdict = |request: &EncodeRequest| json!({"verdict": if request.misfit { "reject-or-write" } else { "write" }});
     let (inputs, described) =
-        (orders.iter().map(input).collect(), orders.iter().map(verdict).collect());
+        (requests.iter().map(input).collect(), requests.iter().map(verdict).collect());
     Case::new(ENCODE, inputs, described, move |_, replies| {
-        orders.iter().zip(replies).enumerate().try_for_each(|(index, (order, reply))| {
-            if order.misfit && matches!(reply, Reply::Rejected(_)) {
+        requests.iter().zip(replies).enumerate().try_for_each(|(index, (request, reply))| {
+            if request.misfit && matches!(reply, Reply::Rejected(_)) {
                 return Ok(());
             }
             let bytes = reply.written().map_err(|mismatch| mismatch.at(index))?;
-            judge(clause, order, &bytes).map_err(|mismatch| mismatch.at(index).showing(&bytes))
+            judge(clause, request, &bytes).map_err(|mismatch| mismatch.at(index).showing(&bytes))
         })
     })
 }
 
-fn judge(clause: Option<&Clause>, order: &Order, bytes: &[u8]) -> Result<(), Mismatch> {
-    let write = Event::new(0, SensorId::new("sensor"), Op::Write(order.char, bytes.to_vec()));
+fn judge(clause: Option<&Clause>, request: &EncodeRequest, bytes: &[u8]) -> Result<(), Mismatch> {
+    let write = Event::new(0, SensorId::new("sensor"), Op::Write(request.char, bytes.to_vec()));
     let mut checker = Checker::default();
     // Only the limit on sensors can fail it.
     let _ = checker.event(&write, Origin::default());
@@ -57,13 +58,13 @@ fn judge(clause: Option<&Clause>, order: &Order, bytes: &[u8]) -> Result<(), Mis
             &breach.message,
         ));
     }
-    if order.misfit {
+    if request.misfit {
         return Ok(());
     }
-    let bytes = if clause.is_some() { mended(order.char, bytes) } else { bytes.to_vec() };
-    let value = Value::decode(order.char, &bytes, Layout::default())
+    let bytes = if clause.is_some() { mended(request.char, bytes) } else { bytes.to_vec() };
+    let value = Value::decode(request.char, &bytes, Layout::default())
         .map_err(|error| Mismatch::new("the output does not read back", &error.expected, &error))?;
-    compare::fields(order.expect.as_ref().unwrap_or(&order.value), &json!(value))
+    compare::fields(request.expect.as_ref().unwrap_or(&request.value), &json!(value))
 }
 
 /// The bytes with a right size and checksum, which are for the cases of other clauses to judge.

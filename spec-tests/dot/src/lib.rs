@@ -17,7 +17,7 @@ mod cases;
 mod compare;
 mod decoding;
 mod encoding;
-mod flaws;
+mod faults;
 mod probe;
 mod reference;
 
@@ -70,7 +70,7 @@ impl Format for Dot {
     }
 
     fn faults(&self) -> Vec<Fault<'_>> {
-        flaws::faults()
+        faults::faults()
     }
 
     fn probe(&self, op: &str, input: &[u8], hello: &Hello) -> Option<Case> {

@@ -1,8 +1,8 @@
 //! Cases made from generated traces, with the reference as their oracle.
 
 use crate::compare::Fields;
-use crate::decoding::{self, Reading};
-use crate::encoding::{self, Order};
+use crate::decoding::{self, DecodeRequest};
+use crate::encoding::{self, EncodeRequest};
 use crate::reference::SETTINGS;
 use crate::{DECODE, Dot, ENCODE};
 use fitconform_core::{Clause, Findings, Role, Severity, selects};
@@ -29,12 +29,13 @@ pub(crate) fn case(op: &str, input: &[u8], hello: &Hello) -> Option<Case> {
     let offers = |which| is_offered(op, which, hello);
     match op {
         DECODE => {
-            let readings = each_value(input, &findings, Role::Sensor, offers, VALUES, reading);
-            (!readings.is_empty()).then(|| decoding::case(readings))
+            let requests =
+                each_value(input, &findings, Role::Sensor, offers, VALUES, decode_request);
+            (!requests.is_empty()).then(|| decoding::case(requests))
         }
         ENCODE => {
-            let orders = each_value(input, &findings, Role::Host, offers, VALUES, order);
-            (!orders.is_empty()).then(|| encoding::case(None, orders))
+            let requests = each_value(input, &findings, Role::Host, offers, VALUES, encode_request);
+            (!requests.is_empty()).then(|| encoding::case(None, requests))
         }
         _ => validation(input, &findings),
     }
@@ -44,8 +45,9 @@ pub(crate) fn case(op: &str, input: &[u8], hello: &Hello) -> Option<Case> {
 pub(crate) fn every_reading(input: &[u8], hello: &Hello) -> Vec<Case> {
     let Ok(checked) = fitconform_dot::check(input) else { return Vec::new() };
     let offers = |which| is_offered(DECODE, which, hello);
-    let readings = each_value(input, &checked.findings, Role::Sensor, offers, usize::MAX, reading);
-    readings.into_iter().map(|reading| decoding::case(vec![reading])).collect()
+    let requests =
+        each_value(input, &checked.findings, Role::Sensor, offers, usize::MAX, decode_request);
+    requests.into_iter().map(|reading| decoding::case(vec![reading])).collect()
 }
 
 fn is_offered(op: &str, which: Characteristic, hello: &Hello) -> bool {
@@ -94,6 +96,7 @@ fn each_value<T>(
         let Ok(Some(Ok(value))) = decoder.decode(&event) else { continue };
         let kind = event.op.characteristic().filter(|&which| offers(which));
         let kind = kind.map(|which| (which, value.sample().is_some()));
+        // Only values that this side sent, and no more of each kind than was asked for.
         if kind.is_some()
             && matches!(event.op, Op::Write(..)) == (side == Role::Host)
             && (most == usize::MAX || asked.iter().filter(|&&other| other == kind).count() < most)
@@ -116,7 +119,7 @@ fn plain_fields(value: &Value) -> Option<Fields> {
     fields.iter().all(is_plain).then_some(fields)
 }
 
-fn reading(event: &Event, value: Value) -> Option<Reading> {
+fn decode_request(event: &Event, value: Value) -> Option<DecodeRequest> {
     let (which, bytes) = (event.op.characteristic()?, event.op.bytes()?);
     let mut expect = plain_fields(&value)?;
     let mut input = json!({"char": which, "hex": hex::encode(bytes)});
@@ -138,10 +141,10 @@ fn reading(event: &Event, value: Value) -> Option<Reading> {
     }
     expect.retain(|key, _| SCORED.split(' ').any(|scored| scored == key));
     let input = input.as_object()?.clone();
-    (!expect.is_empty()).then_some(Reading { expect: Some(expect), reject: false, input })
+    (!expect.is_empty()).then_some(DecodeRequest { expect: Some(expect), reject: false, input })
 }
 
-fn order(event: &Event, value: Value) -> Option<Order> {
+fn encode_request(event: &Event, value: Value) -> Option<EncodeRequest> {
     let mut fields = plain_fields(&value).filter(|_| !value.is_later())?;
     match &value {
         Value::Control(control) => fields.retain(|key, _| {
@@ -161,7 +164,7 @@ fn order(event: &Event, value: Value) -> Option<Order> {
     if let Value::Control(control) = &value {
         expect.insert("visit".to_owned(), control.visit.into());
     }
-    (!fields.is_empty()).then_some(Order {
+    (!fields.is_empty()).then_some(EncodeRequest {
         char,
         value: fields,
         expect: Some(expect),

@@ -45,7 +45,7 @@ enum Input {
     Timeline {
         timestamps: Vec<u32>,
     },
-    Order {
+    EncodeRequest {
         char: Characteristic,
         value: Fields,
     },
@@ -74,7 +74,7 @@ impl Implementation for Codec {
                 let times = timestamps.iter().map(|&each| timeline.extend(each) - i64::from(first));
                 Ok(json!({"elapsed": times.collect::<Vec<_>>()}))
             }
-            (ENCODE, Ok(Input::Order { char, value })) => {
+            (ENCODE, Ok(Input::EncodeRequest { char, value })) => {
                 Value::from_json(char, &completed(char, value).into())
                     .and_then(|value| value.encode())
                     .map(|bytes| hex::encode(bytes).into())
@@ -85,7 +85,7 @@ impl Implementation for Codec {
     }
 }
 
-/// Adds the fields that an order leaves to the builder.
+/// Adds the fields that a request leaves to the builder.
 fn completed(which: Characteristic, mut value: Fields) -> Fields {
     let given = SETTINGS.iter().filter(|(key, _)| value.contains_key(*key));
     let (key, number) = match which {

@@ -1,7 +1,7 @@
 //! The acknowledges of recording commands, and which command each belongs to.
 
 use super::Checked;
-use super::at::{ALL, At, Deferred, seconds};
+use super::context::{ALL, Deferred, RuleContext, seconds};
 use crate::Side;
 use crate::codec::{Command, Frame, mid, result};
 use crate::documents::SPEC;
@@ -69,20 +69,20 @@ pub(super) struct Acks {
 }
 
 impl Acks {
-    pub(super) fn command(&mut self, command: &Command, bytes: &[u8], at: &mut At<'_>) {
-        self.end(at.checked);
-        self.never_read(at);
+    pub(super) fn command(&mut self, command: &Command, bytes: &[u8], cx: &mut RuleContext<'_>) {
+        self.end(cx.checked);
+        self.never_read(cx);
         let frame = Frame::decode(bytes).ok().filter(|frame| frame.mid == mid::RECORDING);
         let sent = frame.map(|frame| {
             let mut echo = [&[frame.id], frame.rest].concat();
             // An acknowledge has no room for the end of the longest commands.
             echo.truncate(Frame::MOST_DATA - 2);
-            Sent { command: command.clone(), echo, time: at.event.time }
+            Sent { command: command.clone(), echo, time: cx.event.time }
         });
         self.previous = std::mem::replace(&mut self.last, sent);
         use Command::*;
         if let GetState {} | StartRecording { .. } | StopRecording {} = command {
-            self.unread = Some((command.name(), at.place(ALL)));
+            self.unread = Some((command.name(), cx.place(ALL)));
         }
     }
 
@@ -93,55 +93,60 @@ impl Acks {
     }
 
     /// The host has done its part, whatever 7002 held.
-    pub(super) fn was_read(&mut self, at: &mut At<'_>) {
+    pub(super) fn was_read(&mut self, cx: &mut RuleContext<'_>) {
         if self.unread.take().is_some() {
-            at.held(&READ);
+            cx.held(&READ);
         }
     }
 
     /// 7002 holds no recording acknowledge.
-    pub(super) fn absent(&mut self, at: &mut At<'_>) {
+    pub(super) fn absent(&mut self, cx: &mut RuleContext<'_>) {
         let Some(last) = &self.last else { return };
-        let (name, delay) = (last.command.name(), at.since(last.time));
+        let (name, delay) = (last.command.name(), cx.since(last.time));
         if delay <= STALE {
-            return self.doubt = Some(too_early(name, at));
+            return self.doubt = Some(too_early(name, cx));
         }
         let message = format!("{name} has no acknowledge after {}", seconds(delay));
-        at.broke(&GIVEN, ALL, &message, "its result and its bytes");
+        cx.broke(&GIVEN, ALL, &message, "its result and its bytes");
         self.doubt = None;
     }
 
     /// Judges an acknowledge, and says what it means if it is that of the last command.
-    pub(super) fn read(&mut self, result: u8, echo: &[u8], at: &mut At<'_>) -> Option<Receipt> {
+    pub(super) fn read(
+        &mut self,
+        result: u8,
+        echo: &[u8],
+        cx: &mut RuleContext<'_>,
+    ) -> Option<Receipt> {
         self.unread = None;
-        judge_result(result, echo, at);
+        judge_result(result, echo, cx);
         let last = self.last.as_ref()?;
-        let is_early = at.since(last.time) <= STALE;
+        let is_early = cx.since(last.time) <= STALE;
         let repeated = self.previous.as_ref().filter(|previous| is_early && previous.echo == echo);
         if echo == last.echo {
             self.doubt = None;
-            [&ECHO, &GIVEN, &PROMPT].into_iter().for_each(|clause| at.held(clause));
+            [&ECHO, &GIVEN, &PROMPT].into_iter().for_each(|clause| cx.held(clause));
             // A host that polls may get the answer to its last poll, which looks the same.
             let poll = repeated.filter(|previous| last.time - previous.time <= LATE);
             let time = poll.unwrap_or(last).time;
             return Some(Receipt { command: last.command.clone(), result, time });
         }
         if repeated.is_some() {
-            self.doubt = Some(too_early(last.command.name(), at));
+            self.doubt = Some(too_early(last.command.name(), cx));
             return None;
         }
         let message = format!("an acknowledge repeats {:?}", hex::encode(echo));
-        self.doubt = Some(at.defer(&ECHO, 4..4 + echo.len(), &message, hex::encode(&last.echo)));
+        self.doubt = Some(cx.defer(&ECHO, 4..4 + echo.len(), &message, hex::encode(&last.echo)));
         // Only an early read can be left over from a command that the trace does not show.
         if !is_early {
-            self.end(at.checked);
+            self.end(cx.checked);
         }
         None
     }
 
-    pub(super) fn disconnect(&mut self, by: Option<Side>, at: &mut At<'_>) {
+    pub(super) fn disconnect(&mut self, by: Option<Side>, cx: &mut RuleContext<'_>) {
         if by == Some(Side::Host) {
-            self.never_read(at);
+            self.never_read(cx);
         }
     }
 
@@ -152,20 +157,20 @@ impl Acks {
         }
     }
 
-    fn never_read(&mut self, at: &mut At<'_>) {
+    fn never_read(&mut self, cx: &mut RuleContext<'_>) {
         if let Some((name, place)) = self.unread.take() {
             let message = format!("the acknowledge of {name} is never read");
-            at.broke_earlier(&READ, place, &message, "read 7002 right after the write");
+            cx.broke_earlier(&READ, place, &message, "read 7002 right after the write");
         }
     }
 }
 
-fn too_early(name: &str, at: &At<'_>) -> Deferred {
+fn too_early(name: &str, cx: &RuleContext<'_>) -> Deferred {
     let message = format!("7002 does not yet hold the acknowledge of {name}");
-    at.defer(&PROMPT, ALL, &message, "it at once")
+    cx.defer(&PROMPT, ALL, &message, "it at once")
 }
 
-fn judge_result(outcome: u8, echo: &[u8], at: &mut At<'_>) {
+fn judge_result(outcome: u8, echo: &[u8], cx: &mut RuleContext<'_>) {
     use result::*;
     let asks_state = echo == [0x02];
     let is_listed = match outcome {
@@ -174,7 +179,7 @@ fn judge_result(outcome: u8, echo: &[u8], at: &mut At<'_>) {
         SUCCESS => !asks_state,
         _ => false,
     };
-    at.check(&RESULT, is_listed, 3..4, || {
+    cx.check(&RESULT, is_listed, 3..4, || {
         let expected = if asks_state { "a state" } else { "00, 02, 03 or a state" };
         (format!("an acknowledge has result {outcome:02x}"), expected)
     });

@@ -1,6 +1,6 @@
 //! What a sensor says of itself: advertisements, device info, reports and the battery.
 
-use super::at::{ALL, At};
+use super::context::{ALL, RuleContext};
 use super::link::Link;
 use crate::codec::{Battery, CodecErrorKind, DeviceInfo, Report, elapsed};
 use crate::documents::SPEC;
@@ -88,11 +88,11 @@ struct Reading {
     is_heard: bool,
 }
 
-pub(super) fn advertisement(name: Option<&str>, company: Option<u16>, at: &mut At<'_>) {
+pub(super) fn advertisement(name: Option<&str>, company: Option<u16>, cx: &mut RuleContext<'_>) {
     let is_later = name.is_some_and(|name| name.eq_ignore_ascii_case(gatt::LATER_NAME));
-    at.later(is_later, "the name Movella DOT");
+    cx.later(is_later, "the name Movella DOT");
     if let Some(company) = company {
-        at.check(&COMPANY, company == gatt::COMPANY, ALL, || {
+        cx.check(&COMPANY, company == gatt::COMPANY, ALL, || {
             (format!("the advertisement has company identifier {company:#06x}"), "0x0886")
         });
     }
@@ -113,7 +113,7 @@ impl Device {
         self.battery.iter_mut().for_each(|reading| reading.is_heard = false);
     }
 
-    pub(super) fn info(&mut self, bytes: &[u8], at: &mut At<'_>) {
+    pub(super) fn info(&mut self, bytes: &[u8], cx: &mut RuleContext<'_>) {
         self.is_early = matches!(bytes.get(6), Some(0 | 1));
         // Revisions C and E added the serial number and the product code to the first 20 bytes.
         if self.is_early && (20..Characteristic::INFO.size()).contains(&bytes.len()) {
@@ -121,12 +121,12 @@ impl Device {
             self.is_v1 = true;
             return;
         }
-        let Some(info) = at.decoded(&INFO_SIZE, DeviceInfo::decode(bytes)) else { return };
+        let Some(info) = cx.decoded(&INFO_SIZE, DeviceInfo::decode(bytes)) else { return };
         // A host may have been given another address than the sensor's own.
-        if let Some(own) = at.event.sensor.address()
+        if let Some(own) = cx.event.sensor.address()
             && (own.is_vendors() || own == info.address || own == info.address.reversed())
         {
-            at.check(&INFO_ADDRESS, info.address == own, 0..6, || {
+            cx.check(&INFO_ADDRESS, info.address == own, 0..6, || {
                 (format!("device info has address {}", info.address), own.to_string())
             });
         }
@@ -138,17 +138,17 @@ impl Device {
             _ => 31,
         };
         let is_date = matches!((year, month), (2019..=2100, 1..=12)) && (1..=days).contains(&day);
-        at.check(&INFO_BUILD, is_date && hour < 24 && minute < 60 && second < 60, 9..16, || {
+        cx.check(&INFO_BUILD, is_date && hour < 24 && minute < 60 && second < 60, 9..16, || {
             let time = format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}");
             (format!("the firmware was built at {time}"), "a time from 2019 to 2100")
         });
         let code = &info.product_code;
         self.is_v1 = code == "XS-T01";
-        at.check(&INFO_PRODUCT, self.is_v1 || code == "XS-T02", 28..34, || {
+        cx.check(&INFO_PRODUCT, self.is_v1 || code == "XS-T02", 28..34, || {
             (format!("the product code is {code:?}"), "XS-T01 or XS-T02")
         });
         if code == "XS-T02" {
-            at.check(&INFO_FIRMWARE, !self.is_early, 6..9, || {
+            cx.check(&INFO_FIRMWARE, !self.is_early, 6..9, || {
                 (
                     format!(
                         "an XS-T02 has firmware {}",
@@ -158,47 +158,52 @@ impl Device {
                 )
             });
         }
-        self.compare(info, at);
+        self.compare(info, cx);
     }
 
-    fn compare(&mut self, info: DeviceInfo, at: &mut At<'_>) {
+    fn compare(&mut self, info: DeviceInfo, cx: &mut RuleContext<'_>) {
         let Some((before, is_current)) = self.info.replace((info.clone(), true)) else { return };
         // A name such as "left" may stand for another sensor in each connection.
-        if !is_current && at.event.sensor.address().is_none() {
+        if !is_current && cx.event.sensor.address().is_none() {
             return;
         }
         let is_same_sensor =
             info.serial_number == before.serial_number && info.product_code == before.product_code;
         // Between connections, the firmware may have been updated.
         let holds = if is_current { info == before } else { is_same_sensor };
-        at.check(&INFO_CONSTANT, holds, ALL, || {
+        cx.check(&INFO_CONSTANT, holds, ALL, || {
             ("device info differs from its earlier value", hex::encode(before.encode()))
         });
     }
 
     /// Judges a device report, and gives it if it can be read.
-    pub(super) fn report(&mut self, bytes: &[u8], link: &Link, at: &mut At<'_>) -> Option<Report> {
+    pub(super) fn report(
+        &mut self,
+        bytes: &[u8],
+        link: &Link,
+        cx: &mut RuleContext<'_>,
+    ) -> Option<Report> {
         let report = match Report::decode(bytes) {
             Err(error) if !bytes.is_empty() => {
                 let is_unknown = error.kind == CodecErrorKind::Unknown;
-                at.refuse(if is_unknown { &REPORT_TYPE } else { &REPORT_BUTTON }, error);
+                cx.refuse(if is_unknown { &REPORT_TYPE } else { &REPORT_BUTTON }, error);
                 return None;
             }
             report => report.ok(),
         };
-        at.held(&REPORT_TYPE);
+        cx.held(&REPORT_TYPE);
         // The unused bytes are no loss, so a report that the MTU cut is nobody's fault.
         let size = Characteristic::REPORT.size();
-        let is_whole = bytes.len() == size.min(link.room(at)) || bytes.len() == size;
-        at.check(&REPORT_SIZE, is_whole, ALL, || {
+        let is_whole = bytes.len() == size.min(link.room(cx)) || bytes.len() == size;
+        cx.check(&REPORT_SIZE, is_whole, ALL, || {
             (format!("the size of a device report is {}", bytes.len()), "36 bytes")
         });
         if let Some(Report::Button { clicks, timestamp, .. }) = report {
-            at.held(&REPORT_BUTTON);
-            at.later(clicks > 1, "double and triple clicks");
+            cx.held(&REPORT_BUTTON);
+            cx.later(clicks > 1, "double and triple clicks");
             // The first click has nothing to be compared with. Four bytes wrap after 49 days.
             let before = self.last_click.replace(timestamp).unwrap_or(timestamp);
-            at.check(&BUTTON_ORDER, elapsed(before as u32, timestamp as u32) >= 0, 2..6, || {
+            cx.check(&BUTTON_ORDER, elapsed(before as u32, timestamp as u32) >= 0, 2..6, || {
                 (format!("a click at {timestamp} ms follows one at {before} ms"), "a later time")
             });
         }
@@ -206,34 +211,34 @@ impl Device {
     }
 
     /// `hears` says that the host is subscribed to the battery.
-    pub(super) fn battery(&mut self, bytes: &[u8], hears: bool, at: &mut At<'_>) {
+    pub(super) fn battery(&mut self, bytes: &[u8], hears: bool, cx: &mut RuleContext<'_>) {
         let before = self.battery.take();
-        let Some(battery) = at.decoded(&BATTERY, Battery::decode(bytes)) else { return };
+        let Some(battery) = cx.decoded(&BATTERY, Battery::decode(bytes)) else { return };
         let Battery { level, charging } = battery;
         if level > 100 {
-            return at.broke(&BATTERY, 0..1, &format!("the battery level is {level}"), "0 to 100");
+            return cx.broke(&BATTERY, 0..1, &format!("the battery level is {level}"), "0 to 100");
         }
         if charging > 1 {
-            return at.broke(
+            return cx.broke(
                 &BATTERY,
                 1..2,
                 &format!("the charging status is {charging}"),
                 "0 or 1",
             );
         }
-        self.battery = Some(Reading { battery, time: at.event.time, is_heard: hears });
+        self.battery = Some(Reading { battery, time: cx.event.time, is_heard: hears });
         let Some(Reading { battery: old, time, is_heard }) = before else { return };
-        if matches!(at.event.op, Op::Notify(..)) {
-            at.held(&BATTERY_CHANGE);
+        if matches!(cx.event.op, Op::Notify(..)) {
+            cx.held(&BATTERY_CHANGE);
         } else if is_heard && level.abs_diff(old.level) > 2 {
             let message =
                 format!("the level went from {} to {level} without a notification", old.level);
-            return at.broke(&BATTERY_CHANGE, 0..1, &message, "one for each change");
+            return cx.broke(&BATTERY_CHANGE, 0..1, &message, "one for each change");
         }
         // A charger may have come and gone between the two values, at about 2% a minute.
-        let most = i64::from(old.level) + 5 + at.since(time) / (20 * SECOND);
+        let most = i64::from(old.level) + 5 + cx.since(time) / (20 * SECOND);
         if charging == 0 && old.charging == 0 {
-            at.check(&BATTERY_TREND, i64::from(level) <= most, 0..1, || {
+            cx.check(&BATTERY_TREND, i64::from(level) <= most, 0..1, || {
                 (
                     format!("the level rose from {} to {level} without charging", old.level),
                     "no such rise",

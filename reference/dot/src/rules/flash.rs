@@ -1,7 +1,7 @@
 //! What is in a sensor's flash, and whether its listings and headers agree with that.
 
 use super::ack::Receipt;
-use super::at::At;
+use super::context::RuleContext;
 use super::tasks::{Task, Tasks};
 use crate::codec::{BLOCK_BYTES, Command, FileHeader, FlashBlock, FlashHeader, Notification};
 use crate::documents::SPEC;
@@ -67,15 +67,21 @@ impl Flash {
         (self.change, self.request, self.listed) = (None, None, None);
     }
 
-    pub(super) fn command(&mut self, command: &Command, tasks: &Tasks, hears: bool, at: &At<'_>) {
+    pub(super) fn command(
+        &mut self,
+        command: &Command,
+        tasks: &Tasks,
+        hears: bool,
+        cx: &RuleContext<'_>,
+    ) {
         let change = |task, utc, file| {
-            let change = Change { task, utc, time: at.event.time, is_accepted: false, file };
+            let change = Change { task, utc, time: cx.event.time, is_accepted: false, file };
             tasks.is_single(task).then_some(change)
         };
         let request = |task, file| {
             // NoRecordingFile answers both kinds of request.
             let other = if task == Task::Export { Task::FileInfo } else { Task::Export };
-            let is_alone = tasks.is_single(task) && !tasks.is_open(other, at);
+            let is_alone = tasks.is_single(task) && !tasks.is_open(other, cx);
             is_alone.then_some(FileRequest { file, awaits_answer: hears })
         };
         match *command {
@@ -102,24 +108,24 @@ impl Flash {
         }
     }
 
-    pub(super) fn notification(&mut self, message: &Notification, at: &mut At<'_>) {
+    pub(super) fn notification(&mut self, message: &Notification, cx: &mut RuleContext<'_>) {
         use Notification::*;
         match message {
             InvalidFlashFormat {} => *self = Self::default(),
             FlashProcessBusy {} | FlashFull {} => self.miss(),
             StoreFlashInfoDone {} => self.erase_done(),
-            RecordingStopped {} => self.recording_done(at),
-            ExportFlashInfo { block: FlashBlock::Header(header) } => self.flash_header(header, at),
+            RecordingStopped {} => self.recording_done(cx),
+            ExportFlashInfo { block: FlashBlock::Header(header) } => self.flash_header(header, cx),
             ExportFlashInfo { block } => {
                 self.listed = self.listed.filter(|_| block.is_valid()).map(|n| n + block.files());
             }
-            ExportFlashInfoDone {} => self.listing_done(at),
-            ExportFileInfo { header } => self.file_header(header, at),
-            ExportFileData { .. } => drop(self.file_answer(true, at)),
-            NoRecordingFile {} => drop(self.file_answer(false, at)),
+            ExportFlashInfoDone {} => self.listing_done(cx),
+            ExportFileInfo { header } => self.file_header(header, cx),
+            ExportFileData { .. } => drop(self.file_answer(true, cx)),
+            NoRecordingFile {} => drop(self.file_answer(false, cx)),
             ExportFileInfoDone {} => {
                 let Some(request) = self.request.take() else { return };
-                at.check(&HEADER_FIRST, !request.awaits_answer, 2..3, || {
+                cx.check(&HEADER_FIRST, !request.awaits_answer, 2..3, || {
                     (
                         format!("the information on file {} ends without its header", request.file),
                         "ExportFileInfo first",
@@ -140,33 +146,33 @@ impl Flash {
         }
     }
 
-    fn recording_done(&mut self, at: &At<'_>) {
+    fn recording_done(&mut self, cx: &RuleContext<'_>) {
         // Whether a recording without samples leaves a file is not published.
-        let recording = self.finished(Task::Record).filter(|made| at.since(made.time) > SECOND);
+        let recording = self.finished(Task::Record).filter(|made| cx.since(made.time) > SECOND);
         if let Some(Change { utc, file: Some(file), .. }) = recording {
             self.starts.insert(file, utc);
             self.fewest_files = file.into();
         }
     }
 
-    fn flash_header(&mut self, header: &FlashHeader, at: &mut At<'_>) {
+    fn flash_header(&mut self, header: &FlashHeader, cx: &mut RuleContext<'_>) {
         self.listed = (header.header_size == BLOCK_BYTES as u32).then_some(0);
         if self.listed.is_none() {
             return;
         }
-        reserved(header.revision, &header.reserved, 21, at);
+        reserved(header.revision, &header.reserved, 21, cx);
         // It is compared once: an erase by another host would change it.
         if let Some(erased) = self.erased.take() {
-            at.check(&CONTENTS, header.utc == erased, UTC, || {
+            cx.check(&CONTENTS, header.utc == erased, UTC, || {
                 (format!("the flash header has the erase time {}", header.utc), erased.to_string())
             });
         }
     }
 
-    fn listing_done(&mut self, at: &mut At<'_>) {
+    fn listing_done(&mut self, cx: &mut RuleContext<'_>) {
         let Some(listed) = self.listed.take() else { return };
         let (fewest, most) = (self.fewest_files, self.most_files.unwrap_or(usize::MAX));
-        if !at.check(&CONTENTS, (fewest..=most).contains(&listed), 2..3, || {
+        if !cx.check(&CONTENTS, (fewest..=most).contains(&listed), 2..3, || {
             let expected = if listed < fewest {
                 format!("at least {fewest}")
             } else {
@@ -184,7 +190,7 @@ impl Flash {
     }
 
     /// Judges the first answer to a request for a file, and gives that file's index.
-    fn file_answer(&mut self, exists: bool, at: &mut At<'_>) -> Option<u8> {
+    fn file_answer(&mut self, exists: bool, cx: &mut RuleContext<'_>) -> Option<u8> {
         let request = self.request.as_mut().filter(|request| request.awaits_answer)?;
         request.awaits_answer = false;
         let (file, index) = (request.file, usize::from(request.file));
@@ -196,7 +202,7 @@ impl Flash {
             true => self.most_files.is_none_or(|most| index <= most),
             false => index > self.fewest_files,
         };
-        at.check(&CONTENTS, holds, 2..3, || match exists {
+        cx.check(&CONTENTS, holds, 2..3, || match exists {
             true => {
                 (format!("file {file} is sent, which the flash does not have"), "NoRecordingFile")
             }
@@ -207,25 +213,25 @@ impl Flash {
         Some(file)
     }
 
-    fn file_header(&mut self, header: &FileHeader, at: &mut At<'_>) {
-        let file = self.file_answer(true, at);
+    fn file_header(&mut self, header: &FileHeader, cx: &mut RuleContext<'_>) {
+        let file = self.file_answer(true, cx);
         // A block that is no header has a clause of its own.
         if header.magic != FileHeader::MAGIC {
             return;
         }
-        reserved(header.revision, &header.reserved, 19, at);
+        reserved(header.revision, &header.reserved, 19, cx);
         let Some(file) = file else { return };
         let Some(start) = self.starts.insert(file, header.utc) else { return };
-        at.check(&CONTENTS, header.utc == start, UTC, || {
+        cx.check(&CONTENTS, header.utc == start, UTC, || {
             (format!("file {file} has the start time {}", header.utc), start.to_string())
         });
     }
 }
 
 /// `bytes` are the reserved ones up to the last that is not 0xFF. They start at `offset`.
-fn reserved(revision: [u8; 2], bytes: &[u8], offset: usize, at: &mut At<'_>) {
+fn reserved(revision: [u8; 2], bytes: &[u8], offset: usize, cx: &mut RuleContext<'_>) {
     if revision == FIRST_REVISION {
-        at.check(&RESERVED, bytes.is_empty(), offset..offset + bytes.len(), || {
+        cx.check(&RESERVED, bytes.is_empty(), offset..offset + bytes.len(), || {
             ("a header has reserved bytes that are not ff", "ff in each")
         });
     }

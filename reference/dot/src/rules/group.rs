@@ -1,7 +1,7 @@
 //! What the sensors of one synchronization have in common: their root and their clock.
 
 use super::Checked;
-use super::at::{At, blame, seconds};
+use super::context::{RuleContext, blame, seconds};
 use super::sync::SYNCING;
 use crate::codec::{Command, elapsed};
 use crate::documents::SPEC;
@@ -75,9 +75,9 @@ pub(super) fn root_is_reversed(
     if is_known(root) { Some(false) } else { is_known(root.reversed()).then_some(true) }
 }
 
-pub(super) fn root(is_reversed: Option<bool>, at: &mut At<'_>) {
+pub(super) fn root(is_reversed: Option<bool>, cx: &mut RuleContext<'_>) {
     if let Some(is_reversed) = is_reversed {
-        at.check(&ROOT, !is_reversed, 3..9, || {
+        cx.check(&ROOT, !is_reversed, 3..9, || {
             ("the root's address is sent in its printed order", "its bytes the other way round")
         });
     }
@@ -85,24 +85,24 @@ pub(super) fn root(is_reversed: Option<bool>, at: &mut At<'_>) {
 
 impl Group {
     /// `round` is when the StartSync was sent whose success this event's sensor has reported.
-    pub(super) fn event(&mut self, round: Option<i64>, at: &mut At<'_>) {
-        if let Some(root) = root_of(at.event) {
-            if at.since(self.last_start) > SYNCING {
-                self.end_round(at.checked);
+    pub(super) fn event(&mut self, round: Option<i64>, cx: &mut RuleContext<'_>) {
+        if let Some(root) = root_of(cx.event) {
+            if cx.since(self.last_start) > SYNCING {
+                self.end_round(cx.checked);
             }
-            self.last_start = at.event.time;
-            let start = Start { root, time: at.event.time, place: at.place(3..9) };
-            self.starts.insert(at.event.sensor.clone(), start);
-        } else if let (Some(round), Op::Notify(which, bytes)) = (round, &at.event.op)
+            self.last_start = cx.event.time;
+            let start = Start { root, time: cx.event.time, place: cx.place(3..9) };
+            self.starts.insert(cx.event.sensor.clone(), start);
+        } else if let (Some(round), Op::Notify(which, bytes)) = (round, &cx.event.op)
             && which.is_payload()
             && let Some(&timestamp) = bytes.first_chunk()
         {
-            self.sample(round, u32::from_le_bytes(timestamp), at);
+            self.sample(round, u32::from_le_bytes(timestamp), cx);
         }
     }
 
-    fn sample(&mut self, round: i64, timestamp: u32, at: &mut At<'_>) {
-        let Event { sensor, time, .. } = at.event;
+    fn sample(&mut self, round: i64, timestamp: u32, cx: &mut RuleContext<'_>) {
+        let Event { sensor, time, .. } = cx.event;
         let Some(start) = self.starts.get(sensor).filter(|start| start.time == round) else {
             return;
         };
@@ -115,9 +115,9 @@ impl Group {
         if first.sensor == *sensor {
             return;
         }
-        let expected = first.timestamp.wrapping_add(at.since(first.time) as u32);
+        let expected = first.timestamp.wrapping_add(cx.since(first.time) as u32);
         let offset = i64::from(elapsed(expected, timestamp)).abs();
-        at.check(&TIME_BASE, offset <= DELAY, 0..4, || {
+        cx.check(&TIME_BASE, offset <= DELAY, 0..4, || {
             let message = format!("the clock is {} from that of {}", seconds(offset), first.sensor);
             (message, format!("a timestamp near {expected}"))
         });

@@ -1,6 +1,6 @@
 //! Heading reset.
 
-use super::at::{ALL, At};
+use super::context::{ALL, RuleContext};
 use super::gap::Gap;
 use crate::codec::{Heading, HeadingResult};
 use crate::documents::SPEC;
@@ -83,11 +83,11 @@ impl Reset {
         }
     }
 
-    pub(super) fn write(&mut self, bytes: &[u8], running: Option<bool>, at: &mut At<'_>) {
+    pub(super) fn write(&mut self, bytes: &[u8], running: Option<bool>, cx: &mut RuleContext<'_>) {
         // What a sensor makes of a faulty write is not published.
         let before = std::mem::take(self);
-        let Some(heading) = at.decoded(&VALUE, Heading::decode(bytes)) else { return };
-        if !at.check(&VALUE, is_listed(&heading), ALL, || unlisted(&heading)) {
+        let Some(heading) = cx.decoded(&VALUE, Heading::decode(bytes)) else { return };
+        if !cx.check(&VALUE, is_listed(&heading), ALL, || unlisted(&heading)) {
             return;
         }
         if heading == Heading::DEFAULT {
@@ -96,29 +96,29 @@ impl Reset {
         match running {
             Some(false) => {
                 let message = "the heading is changed while no stream runs";
-                return at.broke(&MEASURING, ALL, message, "a start first");
+                return cx.broke(&MEASURING, ALL, message, "a start first");
             }
-            Some(true) => at.held(&MEASURING),
+            Some(true) => cx.held(&MEASURING),
             None => {}
         }
         let resets = heading == Heading::RESET;
         if resets && let Some(was_reset) = before.is_reset {
-            at.check(&REVERT_FIRST, !was_reset, ALL, || {
+            cx.check(&REVERT_FIRST, !was_reset, ALL, || {
                 ("a reset heading is reset again", "a revert first")
             });
         }
         *self = Self { is_reset: Some(resets), is_confirmed: false, awaits_result: true, ..before };
     }
 
-    pub(super) fn read(&mut self, bytes: &[u8], at: &mut At<'_>) {
+    pub(super) fn read(&mut self, bytes: &[u8], cx: &mut RuleContext<'_>) {
         let before = std::mem::take(self);
-        let Some(heading) = at.decoded(&STATE, Heading::decode(bytes)) else { return };
-        if !at.check(&STATE, is_listed(&heading), ALL, || unlisted(&heading)) {
+        let Some(heading) = cx.decoded(&STATE, Heading::decode(bytes)) else { return };
+        if !cx.check(&STATE, is_listed(&heading), ALL, || unlisted(&heading)) {
             return;
         }
         let is_reset = heading == Heading::RESET;
         if let Some(was_reset) = before.is_reset.filter(|_| before.is_confirmed) {
-            at.check(&KEPT, is_reset == was_reset, ALL, || match was_reset {
+            cx.check(&KEPT, is_reset == was_reset, ALL, || match was_reset {
                 true => ("a heading that was reset reads as not reset", "0100"),
                 false => ("a heading that is not reset reads as reset", "0700 or 0800"),
             });
@@ -128,10 +128,10 @@ impl Reset {
         *self = Self { is_reset: Some(is_reset), is_confirmed, awaits_result: false, ..before };
     }
 
-    pub(super) fn result(&mut self, bytes: &[u8], at: &mut At<'_>) {
-        let result = at.decoded(&RESULT, HeadingResult::decode(bytes)).map(|value| value.result);
+    pub(super) fn result(&mut self, bytes: &[u8], cx: &mut RuleContext<'_>) {
+        let result = cx.decoded(&RESULT, HeadingResult::decode(bytes)).map(|value| value.result);
         if let Some(result) = result {
-            at.check(&RESULT, result <= 1, ALL, || {
+            cx.check(&RESULT, result <= 1, ALL, || {
                 (format!("the reset result is {result}"), "0 or 1")
             });
         }

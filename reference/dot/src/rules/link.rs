@@ -1,6 +1,6 @@
 //! The connection: its MTU, its subscriptions, and what each characteristic allows.
 
-use super::at::{ALL, At};
+use super::context::{ALL, RuleContext};
 use crate::documents::SPEC;
 use crate::gatt::{ATTRIBUTES, DEFAULT_MTU, table};
 use crate::layouts::LATE;
@@ -40,96 +40,112 @@ pub(super) struct Link {
     /// Whether the trace shows the start of the connection.
     pub(super) is_whole: bool,
     pub(super) mtu: Option<u16>,
-    /// `None` while subscribed, or else when the subscription ended.
-    subscriptions: BTreeMap<Characteristic, Option<i64>>,
+    subscriptions: BTreeMap<Characteristic, Subscription>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Subscription {
+    On,
+    EndedAt(i64),
 }
 
 /// Judges the choice of characteristic, and says whether the event is worth judging further.
-pub(super) fn is_allowed(at: &mut At<'_>) -> bool {
-    let op = &at.event.op;
+pub(super) fn is_allowed(cx: &mut RuleContext<'_>) -> bool {
+    let op = &cx.event.op;
     let Some(which) = op.characteristic() else { return true };
     let Some(attribute) = which.attribute() else {
-        unlisted(which, at);
+        unlisted(which, cx);
         return false;
     };
-    at.held(&EXISTS);
+    cx.held(&EXISTS);
     let name = attribute.name;
     let is_public = attribute.size > 0;
     if let Op::Notify(..) = op {
-        return is_public
-            && at.check(&NOTIFIES, attribute.notifies(), ALL, || {
-                (format!("a notification comes on {name} ({which})"), "none there")
-            });
+        // What the vendor's own tools are sent is not published.
+        if !is_public {
+            return false;
+        }
+        return cx.check(&NOTIFIES, attribute.notifies(), ALL, || {
+            (format!("a notification comes on {name} ({which})"), "none there")
+        });
+    }
+    if !cx.check(&PRIVATE, is_public, ALL, || (format!("{name} ({which}) is used"), "no use of it"))
+    {
+        return false;
     }
     let allowed = match op {
         Op::Read(..) => attribute.readable(),
         Op::Write(..) => attribute.writable(),
         _ => attribute.notifies(),
     };
-    at.check(&PRIVATE, is_public, ALL, || (format!("{name} ({which}) is used"), "no use of it"))
-        && at.check(&PROPERTY, allowed, ALL, || {
-            let all = [
-                (attribute.readable(), "read"),
-                (attribute.writable(), "write"),
-                (attribute.notifies(), "subscribe"),
-            ];
-            let offered: Vec<_> = all.iter().filter(|(has, _)| *has).map(|(_, op)| *op).collect();
-            (format!("{name} ({which}) does not allow {}", op.name()), offered.join(" or "))
-        })
+    cx.check(&PROPERTY, allowed, ALL, || {
+        let offered = table::entry(which).map(|entry| entry.properties()).unwrap_or_default();
+        let offered = offered.join(" or ").replace("notify", "subscribe");
+        (format!("{name} ({which}) does not allow {}", op.name()), offered)
+    })
 }
 
 /// Judges the use of a characteristic that the specification does not list.
-fn unlisted(which: Characteristic, at: &mut At<'_>) {
+fn unlisted(which: Characteristic, cx: &mut RuleContext<'_>) {
     // Bytes from the sensor show that it has the characteristic, as later firmware may.
-    let has_answered = matches!(&at.event.op, Op::Read(_, bytes) if !bytes.is_empty())
-        || matches!(at.event.op, Op::Notify(..));
+    let has_answered = matches!(&cx.event.op, Op::Read(_, bytes) if !bytes.is_empty())
+        || matches!(cx.event.op, Op::Notify(..));
     // Some firmware has further services, whose contents are not published.
     let is_listed_service =
         ATTRIBUTES.iter().any(|row| row.characteristic.service() == which.service());
     if is_listed_service && !has_answered && table::entry(which).is_none() {
-        let message = format!("the sensor has no characteristic {which} to {}", at.event.op.name());
-        at.broke(&EXISTS, ALL, &message, "one that discovery finds");
+        let message = format!("the sensor has no characteristic {which} to {}", cx.event.op.name());
+        cx.broke(&EXISTS, ALL, &message, "one that discovery finds");
     }
 }
 
 impl Link {
     pub(super) fn is_subscribed(&self, which: Characteristic) -> Option<bool> {
-        self.subscriptions.get(&which).map(Option::is_none).or(self.is_whole.then_some(false))
+        let seen = self.subscriptions.get(&which).map(|&state| state == Subscription::On);
+        // Each connection starts with no subscription.
+        seen.or(self.is_whole.then_some(false))
     }
 
-    pub(super) fn set_subscription(&mut self, which: Characteristic, is_on: bool, at: &At<'_>) {
-        self.subscriptions.insert(which, (!is_on).then_some(at.event.time));
+    pub(super) fn set_subscription(
+        &mut self,
+        which: Characteristic,
+        is_on: bool,
+        cx: &RuleContext<'_>,
+    ) {
+        let state = if is_on { Subscription::On } else { Subscription::EndedAt(cx.event.time) };
+        self.subscriptions.insert(which, state);
     }
 
-    pub(super) fn notify(&mut self, which: Characteristic, at: &mut At<'_>) {
+    pub(super) fn notify(&mut self, which: Characteristic, cx: &mut RuleContext<'_>) {
         let holds = match self.subscriptions.get(&which) {
-            Some(None) => return at.held(&SUBSCRIPTION),
-            Some(&Some(ended)) if at.since(ended) <= LATE => return,
-            Some(Some(_)) => false,
+            Some(Subscription::On) => return cx.held(&SUBSCRIPTION),
+            Some(&Subscription::EndedAt(ended)) if cx.since(ended) <= LATE => return,
+            Some(Subscription::EndedAt(_)) => false,
             None => !self.is_whole,
         };
         // Whatever the reason, the host evidently gets these.
-        self.subscriptions.insert(which, None);
-        at.check(&SUBSCRIPTION, holds, ALL, || {
+        self.subscriptions.insert(which, Subscription::On);
+        cx.check(&SUBSCRIPTION, holds, ALL, || {
             (format!("a notification comes on {which} without a subscription"), "none")
         });
     }
 
     /// The most bytes of a value that one packet of this event carries.
-    pub(super) fn room(&self, at: &At<'_>) -> usize {
-        let header = if matches!(at.event.op, Op::Read(..)) { 1 } else { 3 };
+    pub(super) fn room(&self, cx: &RuleContext<'_>) -> usize {
+        let header = if matches!(cx.event.op, Op::Read(..)) { 1 } else { 3 };
         usize::from(self.mtu.unwrap_or(DEFAULT_MTU)).saturating_sub(header)
     }
 
     /// Whether the event's value is shorter than `needed` because it filled its packet. That is
     /// the host's fault, and the sensor is not to be blamed for the size.
-    pub(super) fn is_cut(&self, needed: usize, at: &mut At<'_>) -> bool {
-        let size = at.event.op.bytes().map_or(0, <[u8]>::len);
-        if needed + 3 <= DEFAULT_MTU.into() || size < needed && size != self.room(at) {
+    pub(super) fn is_cut(&self, needed: usize, cx: &mut RuleContext<'_>) -> bool {
+        let size = cx.event.op.bytes().map_or(0, <[u8]>::len);
+        // A value that always fits says nothing of the MTU, and nor does one that ends elsewhere.
+        if needed + 3 <= DEFAULT_MTU.into() || size < needed && size != self.room(cx) {
             return false;
         }
-        let is_read = matches!(at.event.op, Op::Read(..));
-        !at.check(&MTU, size >= needed, ALL, || {
+        let is_read = matches!(cx.event.op, Op::Read(..));
+        !cx.check(&MTU, size >= needed, ALL, || {
             let mtu = self.mtu.unwrap_or(DEFAULT_MTU);
             let message =
                 format!("only {size} of {needed} bytes arrived, as an MTU of {mtu} gives");

@@ -1,7 +1,7 @@
 //! Starting and stopping a stream.
 
 use super::Checked;
-use super::at::{ALL, At, blame, seconds};
+use super::context::{ALL, RuleContext, blame, seconds};
 use super::control::PERSISTENT;
 use super::gap::Gap;
 use super::link::Link;
@@ -133,9 +133,9 @@ impl Measurement {
     }
 
     /// Whether samples can still arrive.
-    pub(super) fn may_flow(&self, at: &At<'_>) -> bool {
+    pub(super) fn may_flow(&self, cx: &RuleContext<'_>) -> bool {
         self.running == Some(true)
-            || self.has_flowed && self.stopped.is_none_or(|time| at.since(time) <= LATE)
+            || self.has_flowed && self.stopped.is_none_or(|time| cx.since(time) <= LATE)
     }
 
     /// Returns whether the write is a valid start.
@@ -144,18 +144,19 @@ impl Measurement {
         bytes: &[u8],
         rate: Option<u16>,
         link: &Link,
-        at: &mut At<'_>,
+        cx: &mut RuleContext<'_>,
     ) -> bool {
+        // All is unknown after a faulty write, and a valid one sets it again below.
         let was_running = self.running.take();
         self.has_faulty_mode |= bytes.get(2).is_some_and(|&mode| Mode(mode).name().is_none());
-        self.has_flowed = was_running != Some(false) || self.may_flow(at);
+        self.has_flowed = was_running != Some(false) || self.may_flow(cx);
         (self.expected, self.stopped, self.flow) = (None, None, None);
         let mut stored_modes = std::mem::take(&mut self.stored_modes);
-        let Some(control) = at.decoded(&CONTROL, MeasurementControl::decode(bytes)) else {
+        let Some(control) = cx.decoded(&CONTROL, MeasurementControl::decode(bytes)) else {
             return false;
         };
         let MeasurementControl { kind, action, mode } = control;
-        if !at.check(&CONTROL, kind == 1 && action <= 1, 0..2, || {
+        if !cx.check(&CONTROL, kind == 1 && action <= 1, 0..2, || {
             (format!("measurement control has type {kind} and action {action}"), "01 00 or 01 01")
         }) {
             return false;
@@ -164,33 +165,33 @@ impl Measurement {
             stored_modes.insert(mode);
         }
         if action == 0 {
-            self.never_heard(at);
+            self.never_heard(cx);
             self.running = Some(false);
             self.expected = Some(Expected { is_started: false, mode: None, was_read: false });
             self.stored_modes = stored_modes;
-            self.stopped = Some(at.event.time);
+            self.stopped = Some(cx.event.time);
             return false;
         }
-        at.check(&MODE, mode.name().is_some(), 2..3, || unknown_mode(mode));
+        cx.check(&MODE, mode.name().is_some(), 2..3, || unknown_mode(mode));
         let Some(carrier) = mode.characteristic() else { return false };
-        at.later(mode.is_later(), "mode 26");
+        cx.later(mode.is_later(), "mode 26");
         // Only a start that the host wrote itself makes a second one a mistake.
         if let Some(was_running) = was_running {
-            at.check(&START_ONCE, !was_running, ALL, || {
+            cx.check(&START_ONCE, !was_running, ALL, || {
                 ("a running stream is started again", "a stop first")
             });
         }
         if let Some(rate) = rate {
-            at.check(&RATE, rate != 120, ALL, || {
+            cx.check(&RATE, rate != 120, ALL, || {
                 ("a stream is started at 120 Hz", "60 Hz or less")
             });
         }
         match link.is_subscribed(carrier) {
             Some(true) => {
-                [&SUBSCRIBED, &SUBSCRIBE_FIRST].into_iter().for_each(|clause| at.held(clause))
+                [&SUBSCRIBED, &SUBSCRIBE_FIRST].into_iter().for_each(|clause| cx.held(clause))
             }
             Some(false) => {
-                self.unheard = Some(Unheard { carrier, time: at.event.time, place: at.place(2..3) })
+                self.unheard = Some(Unheard { carrier, time: cx.event.time, place: cx.place(2..3) })
             }
             None => {}
         }
@@ -202,18 +203,18 @@ impl Measurement {
         let mode = (was_running == Some(false)).then_some(mode);
         self.expected = Some(Expected { is_started: true, mode, was_read: false });
         self.stored_modes = mode.map_or(stored_modes, |mode| [mode].into());
-        let waits_since = (link.is_subscribed(carrier) == Some(true)).then_some(at.event.time);
+        let waits_since = (link.is_subscribed(carrier) == Some(true)).then_some(cx.event.time);
         self.flow = mode.map(|_| Flow { carrier, waits_since });
         true
     }
 
-    pub(super) fn read(&mut self, bytes: &[u8], at: &mut At<'_>) {
-        let Some(control) = at.decoded(&STATE, MeasurementControl::decode(bytes)) else { return };
+    pub(super) fn read(&mut self, bytes: &[u8], cx: &mut RuleContext<'_>) {
+        let Some(control) = cx.decoded(&STATE, MeasurementControl::decode(bytes)) else { return };
         let MeasurementControl { kind, action, mode } = control;
         let is_started = self.expected.map_or(action == 1, |expected| expected.is_started);
         let expected_mode = self.expected.and_then(|expected| expected.mode).unwrap_or(mode);
         let expected = [1, is_started.into(), expected_mode.0];
-        if !at.check(&STATE, bytes == expected, ALL, || {
+        if !cx.check(&STATE, bytes == expected, ALL, || {
             let message =
                 format!("measurement control reads as type {kind}, action {action}, {mode}");
             (message, hex::encode(expected))
@@ -223,10 +224,10 @@ impl Measurement {
         self.running = Some(is_started);
         let mode_now = is_started.then_some(mode);
         self.expected.get_or_insert(Expected { is_started, mode: mode_now, was_read: true });
-        self.stopped = (!is_started).then(|| self.stopped.unwrap_or(at.event.time));
+        self.stopped = (!is_started).then(|| self.stopped.unwrap_or(cx.event.time));
         // A mode that the host wrote itself is no fault of the sensor's.
         if !self.has_faulty_mode {
-            at.check(
+            cx.check(
                 &READ_MODE,
                 mode.name().is_some() || matches!(mode.0, 0 | 15 | 27),
                 2..3,
@@ -235,7 +236,7 @@ impl Measurement {
         }
         let stored = std::mem::replace(&mut self.stored_modes, [mode].into());
         if let Some(first) = stored.first() {
-            at.check(&PERSISTENT, stored.contains(&mode), 2..3, || {
+            cx.check(&PERSISTENT, stored.contains(&mode), 2..3, || {
                 (
                     format!("measurement control reads as {mode}, which was not written"),
                     first.to_string(),
@@ -245,19 +246,19 @@ impl Measurement {
     }
 
     /// Judges the silence before any event.
-    pub(super) fn expire(&mut self, at: &mut At<'_>) {
+    pub(super) fn expire(&mut self, cx: &mut RuleContext<'_>) {
         // A sample after a silence shows it as loss, and a lost link explains it.
-        match at.event.op {
+        match cx.event.op {
             Op::Notify(which, _) if which.is_payload() => return,
             Op::Disconnect(by) if by != Some(Side::Host) => return,
             _ => {}
         }
         let Some(Flow { carrier, waits_since: Some(since) }) = self.flow else { return };
-        if at.since(since) > SILENCE {
+        if cx.since(since) > SILENCE {
             self.flow = None;
             let message =
-                format!("a running stream sends nothing for {}", seconds(at.since(since)));
-            at.broke(&FLOWS, ALL, &message, format!("samples on {carrier}"));
+                format!("a running stream sends nothing for {}", seconds(cx.since(since)));
+            cx.broke(&FLOWS, ALL, &message, format!("samples on {carrier}"));
         }
     }
 
@@ -271,24 +272,24 @@ impl Measurement {
         }
     }
 
-    pub(super) fn subscribe(&mut self, which: Characteristic, at: &mut At<'_>) {
-        self.wait(which, Some(at.event.time));
+    pub(super) fn subscribe(&mut self, which: Characteristic, cx: &mut RuleContext<'_>) {
+        self.wait(which, Some(cx.event.time));
         if let Some(Unheard { place, .. }) = self.unheard.take_if(|start| start.carrier == which) {
-            at.held(&SUBSCRIBED);
-            started_first(place, at.checked);
+            cx.held(&SUBSCRIBED);
+            started_first(place, cx.checked);
         }
     }
 
-    pub(super) fn data(&mut self, which: Characteristic, at: &mut At<'_>) {
+    pub(super) fn data(&mut self, which: Characteristic, cx: &mut RuleContext<'_>) {
         if self.flow.is_some() {
-            at.held(&FLOWS);
-            self.wait(which, Some(at.event.time));
+            cx.held(&FLOWS);
+            self.wait(which, Some(cx.event.time));
         }
         // Data shows that there is a subscription, although the trace lacks it.
         self.unheard.take_if(|start| start.carrier == which);
-        match self.stopped.map(|time| at.since(time)) {
+        match self.stopped.map(|time| cx.since(time)) {
             Some(delay) => {
-                at.check(&STOPS, delay <= LATE, ALL, || {
+                cx.check(&STOPS, delay <= LATE, ALL, || {
                     (
                         format!("a sample arrives {} after the stream stopped", seconds(delay)),
                         "none after 2 s",
@@ -300,14 +301,14 @@ impl Measurement {
         }
     }
 
-    pub(super) fn disconnect(&mut self, by: Option<Side>, at: &mut At<'_>) {
+    pub(super) fn disconnect(&mut self, by: Option<Side>, cx: &mut RuleContext<'_>) {
         // A host that lost the link at once may have been about to subscribe.
-        let had_time = self.unheard.as_ref().is_some_and(|start| at.since(start.time) > LATE);
+        let had_time = self.unheard.as_ref().is_some_and(|start| cx.since(start.time) > LATE);
         if by == Some(Side::Host) || had_time {
-            self.never_heard(at);
+            self.never_heard(cx);
         }
-        if self.has_flowed && self.stopped.is_some_and(|time| at.since(time) > LATE) {
-            at.held(&STOPS);
+        if self.has_flowed && self.stopped.is_some_and(|time| cx.since(time) > LATE) {
+            cx.held(&STOPS);
         }
     }
 
@@ -318,11 +319,11 @@ impl Measurement {
         }
     }
 
-    fn never_heard(&mut self, at: &mut At<'_>) {
+    fn never_heard(&mut self, cx: &mut RuleContext<'_>) {
         if let Some(Unheard { carrier, place, .. }) = self.unheard.take() {
             let message = format!("a stream on {carrier} ran without a subscription to it");
             let expected = format!("subscribe {carrier} before the start");
-            at.broke_earlier(&SUBSCRIBED, place, &message, &expected);
+            cx.broke_earlier(&SUBSCRIBED, place, &message, &expected);
         }
     }
 }
@@ -334,6 +335,7 @@ fn started_first(place: Place, checked: &mut Checked) {
 }
 
 fn unknown_mode(mode: Mode) -> (String, String) {
+    // 0x26 is how a programmer mistypes mode 26.
     let as_typed = format!("{:x}", mode.0).parse().map(Mode).ok().filter(|m| m.name().is_some());
     let expected = match as_typed {
         Some(meant) => format!("{:02x}, if {meant} is meant", meant.0),

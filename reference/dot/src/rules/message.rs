@@ -1,6 +1,6 @@
 //! The framing of messages in both directions.
 
-use super::at::{ALL, At};
+use super::context::{ALL, RuleContext};
 use super::link::Link;
 use crate::codec::{CodecError, CodecErrorKind, Command, Frame, Layout, Value, mid};
 use crate::documents::SPEC;
@@ -50,62 +50,70 @@ clauses! {
 type Framing = [&'static Clause; 4];
 
 /// Exercises the clauses up to the one that `result` breaks, if any.
-fn framed<T>(clauses: Framing, result: Result<T, CodecError>, at: &mut At<'_>) -> Option<T> {
+fn framed<T>(
+    clauses: Framing,
+    result: Result<T, CodecError>,
+    cx: &mut RuleContext<'_>,
+) -> Option<T> {
     let reached = match result.as_ref().map_err(|error| error.kind) {
         Err(CodecErrorKind::Size) => 0,
         Err(CodecErrorKind::Checksum) => 1,
         Err(CodecErrorKind::Unknown) => 2,
         Err(CodecErrorKind::Fields) | Ok(_) => 3,
     };
-    clauses[..reached].iter().for_each(|clause| at.held(clause));
-    at.decoded(clauses[reached], result)
+    clauses[..reached].iter().for_each(|clause| cx.held(clause));
+    cx.decoded(clauses[reached], result)
 }
 
-fn fits(clause: &'static Clause, bytes: &[u8], at: &mut At<'_>) -> bool {
-    at.check(clause, bytes.len() <= Characteristic::COMMAND.size(), ALL, || {
+fn fits(clause: &'static Clause, bytes: &[u8], cx: &mut RuleContext<'_>) -> bool {
+    cx.check(clause, bytes.len() <= Characteristic::COMMAND.size(), ALL, || {
         (format!("the message has {} bytes", bytes.len()), "at most 160")
     })
 }
 
 /// The command, if it is well formed and of this revision.
-pub(super) fn command(bytes: &[u8], at: &mut At<'_>) -> Option<Command> {
+pub(super) fn command(bytes: &[u8], cx: &mut RuleContext<'_>) -> Option<Command> {
     let frame = Frame::decode(bytes);
     // A LEN that is too small puts the checksum in the wrong place, which is not the fault to name.
     let end = bytes.get(1).map_or(0, |&length| usize::from(length) + 3);
     let has_surplus = bytes.get(end..).is_some_and(|rest| rest.iter().any(|&byte| byte != 0));
-    if !fits(&LENGTH, bytes, at)
-        || !at.check(&LENGTH, !has_surplus || end == 0, 1..2, || {
-            let message =
-                format!("the message has LEN {}, and data after that many bytes", bytes[1]);
-            (message, format!("LEN {}, or zeros after the checksum", bytes.len() - 3))
-        })
-    {
+    if !fits(&LENGTH, bytes, cx) {
+        return None;
+    }
+    if has_surplus && end > 0 {
+        let message = format!("the message has LEN {}, and data after that many bytes", bytes[1]);
+        let expected = format!("LEN {}, or zeros after the checksum", bytes.len() - 3);
+        cx.broke(&LENGTH, 1..2, &message, expected);
         return None;
     }
     if frame.as_ref().is_ok_and(|frame| frame.mid == mid::CONFIGURATION) {
-        at.later(true, "configuration messages");
+        cx.later(true, "configuration messages");
         return None;
     }
-    framed([&LENGTH, &CHECKSUM, &ID, &DATA], frame.and_then(Command::from_frame), at)
+    framed([&LENGTH, &CHECKSUM, &ID, &DATA], frame.and_then(Command::from_frame), cx)
 }
 
 /// The acknowledge or notification, if there is one and it is well formed.
-pub(super) fn reply(bytes: &[u8], link: &Link, at: &mut At<'_>) -> Option<Value> {
-    let is_read = matches!(at.event.op, Op::Read(..));
+pub(super) fn reply(bytes: &[u8], link: &Link, cx: &mut RuleContext<'_>) -> Option<Value> {
+    let is_read = matches!(cx.event.op, Op::Read(..));
     let length = bytes.get(1).map_or(0, |&length| usize::from(length));
-    if is_read && bytes.iter().all(|&byte| byte == 0)
-        || length <= Frame::MOST_DATA && link.is_cut(length + 3, at)
-        || !fits(&REPLY_LENGTH, bytes, at)
-    {
+    // 7002 is empty until the first command.
+    if is_read && bytes.iter().all(|&byte| byte == 0) {
         return None;
     }
-    let value = Value::decode(at.event.op.characteristic()?, bytes, Layout::default());
-    let value = framed([&REPLY_LENGTH, &REPLY_CHECKSUM, &REPLY_ID, &REPLY_DATA], value, at)?;
-    at.later(value.is_later(), "configuration messages");
+    if length <= Frame::MOST_DATA && link.is_cut(length + 3, cx) {
+        return None;
+    }
+    if !fits(&REPLY_LENGTH, bytes, cx) {
+        return None;
+    }
+    let value = Value::decode(cx.event.op.characteristic()?, bytes, Layout::default());
+    let value = framed([&REPLY_LENGTH, &REPLY_CHECKSUM, &REPLY_ID, &REPLY_DATA], value, cx)?;
+    cx.later(value.is_later(), "configuration messages");
     Some(value)
 }
 
-pub(super) fn listening(command: &Command, is_subscribed: Option<bool>, at: &mut At<'_>) {
+pub(super) fn listening(command: &Command, is_subscribed: Option<bool>, cx: &mut RuleContext<'_>) {
     use Command::*;
     if let Some(is_subscribed) = is_subscribed
         && let RequestRecordingTime {}
@@ -114,7 +122,7 @@ pub(super) fn listening(command: &Command, is_subscribed: Option<bool>, at: &mut
         | RequestFileData { .. }
         | GetSyncStatus {} = command
     {
-        at.check(&SUBSCRIBED, is_subscribed, ALL, || {
+        cx.check(&SUBSCRIBED, is_subscribed, ALL, || {
             (
                 format!("{} is sent without a subscription to 7003", command.name()),
                 "subscribe 7003 first",

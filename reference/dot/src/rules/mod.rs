@@ -5,9 +5,9 @@
 //! makes of one is not published. [`gap`] decides how much outlasts a disconnection.
 
 mod ack;
-mod at;
 mod checked;
 mod client;
+mod context;
 mod control;
 mod device;
 mod export;
@@ -16,6 +16,7 @@ mod gap;
 mod group;
 mod heading;
 mod link;
+mod listing;
 mod logging;
 mod measurement;
 mod message;
@@ -25,7 +26,9 @@ mod power;
 mod progress;
 mod recording;
 mod replies;
+mod selection;
 mod session;
+mod settings;
 mod stream;
 mod sync;
 mod tasks;
@@ -34,7 +37,7 @@ pub use checked::Checked;
 
 use crate::trace::{Damage, Item, Origin, Reader, entry, invalid};
 use crate::{Event, SensorId};
-use at::At;
+use context::RuleContext;
 use fitconform_core::{Breach, Clause};
 use logging::{COMPLETE, ORDERED, READABLE};
 use session::Session;
@@ -48,6 +51,7 @@ pub fn clauses() -> impl Iterator<Item = &'static Clause> {
         link::CLAUSES,
         device::CLAUSES,
         control::CLAUSES,
+        settings::CLAUSES,
         power::CLAUSES,
         measurement::CLAUSES,
         payload::CLAUSES,
@@ -59,6 +63,8 @@ pub fn clauses() -> impl Iterator<Item = &'static Clause> {
         recording::CLAUSES,
         tasks::CLAUSES,
         progress::CLAUSES,
+        listing::CLAUSES,
+        selection::CLAUSES,
         export::CLAUSES,
         flash::CLAUSES,
         sync::CLAUSES,
@@ -83,10 +89,18 @@ pub fn clauses() -> impl Iterator<Item = &'static Clause> {
 #[derive(Debug, Default)]
 pub struct Checker {
     checked: Checked,
-    /// Each sensor's session, and how many holes the trace had at its last event.
-    sessions: BTreeMap<SensorId, (Session, u64)>,
+    sessions: BTreeMap<SensorId, Followed>,
+    /// How many parts of the trace could not be read so far.
     holes: u64,
     group: group::Group,
+}
+
+/// A session, and how many holes the trace had at its last event. A hole may hide any sensor's
+/// events, but each session is reset only when it is next used, so that a hole costs no time.
+#[derive(Debug, Default)]
+struct Followed {
+    session: Session,
+    holes: u64,
 }
 
 impl Checker {
@@ -98,15 +112,15 @@ impl Checker {
     pub fn event(&mut self, event: &Event, origin: Origin) -> io::Result<()> {
         self.checked.events += 1;
         let root_is_reversed = group::root_is_reversed(event, |id| self.sessions.contains_key(id));
-        let (session, holes) = entry(&mut self.sessions, &event.sensor)?;
+        let Followed { session, holes } = entry(&mut self.sessions, &event.sensor)?;
         if std::mem::replace(holes, self.holes) != self.holes {
             session.forget(&mut self.checked);
             self.group = group::Group::default();
         }
-        let mut at = At { event, origin, checked: &mut self.checked };
-        session.event(&mut at);
-        group::root(root_is_reversed, &mut at);
-        self.group.event(session.sync_round(), &mut at);
+        let mut cx = RuleContext { event, origin, checked: &mut self.checked };
+        session.event(&mut cx);
+        group::root(root_is_reversed, &mut cx);
+        self.group.event(session.sync_round(), &mut cx);
         Ok(())
     }
 
@@ -123,7 +137,7 @@ impl Checker {
     pub fn finish(mut self) -> Checked {
         self.checked.sensors = self.sessions.len() as u64;
         self.group.end_round(&mut self.checked);
-        for (mut session, holes) in self.sessions.into_values() {
+        for Followed { mut session, holes } in self.sessions.into_values() {
             if holes == self.holes {
                 session.end(&mut self.checked);
             } else {

@@ -1,6 +1,6 @@
 //! The bytes of one measurement.
 
-use super::at::{ALL, At};
+use super::context::{ALL, RuleContext};
 use super::link::Link;
 use crate::Characteristic;
 use crate::codec::{Mode, Quantity, Sample, Status};
@@ -59,50 +59,58 @@ pub(super) fn judge(
     bytes: &[u8],
     layouts: &Layouts,
     link: &Link,
-    at: &mut At<'_>,
+    cx: &mut RuleContext<'_>,
 ) -> Option<Sample> {
-    at.checked.samples += 1;
-    let mode = layouts.mode(at.event.time, carrier, bytes);
-    at.checked.samples_without_mode += u64::from(mode.is_none());
-    if let Some((mode, proper)) = mode.zip(mode.and_then(Mode::characteristic))
-        && !at.check(&CARRIER, proper == carrier, ALL, || {
-            (format!("a payload comes on {carrier} in {mode}"), format!("it on {proper}"))
-        })
-    {
-        return None;
+    cx.checked.samples += 1;
+    let mode = layouts.mode(cx.event.time, carrier, bytes);
+    cx.checked.samples_without_mode += u64::from(mode.is_none());
+    if let Some((mode, proper)) = mode.zip(mode.and_then(Mode::characteristic)) {
+        if proper != carrier {
+            let message = format!("a payload comes on {carrier} in {mode}");
+            cx.broke(&CARRIER, ALL, &message, format!("it on {proper}"));
+            return None;
+        }
+        cx.held(&CARRIER);
     }
+    // Without the mode, a payload still has to be long enough for some mode of its characteristic.
     let smallest = || {
         let modes = Mode::ALL.iter().filter(|mode| mode.characteristic() == Some(carrier));
         modes.filter_map(|mode| mode.size()).min()
     };
     let needed = mode.and_then(Mode::size).or_else(smallest)?;
-    let holds = link.is_cut(needed, at) || (needed..=carrier.size()).contains(&bytes.len());
-    at.check(&SIZE, holds, ALL, || {
+    let holds = link.is_cut(needed, cx) || (needed..=carrier.size()).contains(&bytes.len());
+    cx.check(&SIZE, holds, ALL, || {
         let what = mode.map_or_else(|| format!("on {carrier}"), |mode| format!("of {mode}"));
         let message = format!("the size of a payload {what} is {}", bytes.len());
         (message, format!("{needed} to {} bytes", carrier.size()))
     });
-    let mode = mode.filter(|_| holds && layouts.is_settled(at.event.time))?;
+    // Just after a change of mode, the layout is only a guess.
+    let mode = mode.filter(|_| holds && layouts.is_settled(cx.event.time))?;
     let sample = Sample::decode(mode, bytes).ok()?;
     if bytes.len() > needed {
         let is_zero = bytes[needed..].iter().all(|&byte| byte == 0);
-        at.check(&PADDING, is_zero, needed..bytes.len(), || {
+        cx.check(&PADDING, is_zero, needed..bytes.len(), || {
             (format!("a payload of {mode} has data after its {needed} bytes"), "zeros")
         });
     }
-    values(&sample, mode.quantities()?, 0, at);
+    values(&sample, mode.quantities()?, 0, cx);
     Some(sample)
 }
 
 /// Judges the numbers of a sample whose `quantities` start at `offset` in the event's bytes.
-pub(super) fn values(sample: &Sample, quantities: &[Quantity], mut offset: usize, at: &mut At<'_>) {
+pub(super) fn values(
+    sample: &Sample,
+    quantities: &[Quantity],
+    mut offset: usize,
+    cx: &mut RuleContext<'_>,
+) {
     for &quantity in quantities {
         let span = offset..offset + quantity.size();
         offset = span.end;
-        flags(sample, quantity, span.clone(), at);
+        flags(sample, quantity, span.clone(), cx);
         let Some(floats) = floats(sample, quantity) else { continue };
         let message = || format!("{quantity:?} is {floats:?}");
-        if !at.check(&FINITE, is_finite(floats), span.clone(), || (message(), "finite numbers")) {
+        if !cx.check(&FINITE, is_finite(floats), span.clone(), || (message(), "finite numbers")) {
             continue;
         }
         let Some(bound) = Bound::of(quantity) else { continue };
@@ -112,26 +120,26 @@ pub(super) fn values(sample: &Sample, quantities: &[Quantity], mut offset: usize
             Bound::Acceleration => (&RANGE, "at most 16 g"),
             Bound::Rate => (&RANGE, "at most 2000°/s"),
         };
-        if !at.check(clause, bound.holds(floats), span.clone(), || (message(), expected)) {
+        if !cx.check(clause, bound.holds(floats), span.clone(), || (message(), expected)) {
             continue;
         }
         if let (Quantity::Euler, &[roll, pitch, yaw]) = (quantity, floats) {
             // Half a degree allows for rounding.
             let holds = roll.abs() <= 180.5 && pitch.abs() <= 90.5 && yaw.abs() <= 180.5;
-            at.check(&EULER_RANGE, holds, span, || (message(), "at most 180, 90 and 180 degrees"));
+            cx.check(&EULER_RANGE, holds, span, || (message(), "at most 180, 90 and 180 degrees"));
         }
     }
 }
 
 /// Judges the status and the clip counts.
-fn flags(sample: &Sample, quantity: Quantity, span: Range<usize>, at: &mut At<'_>) {
+fn flags(sample: &Sample, quantity: Quantity, span: Range<usize>, cx: &mut RuleContext<'_>) {
     let Some(Status { bits }) = sample.status else { return };
     let (count, clip_bits) = match quantity {
         Quantity::ClipCountAcc => (sample.clip_count_acc, 0o07),
         Quantity::ClipCountGyr => (sample.clip_count_gyr, 0o70),
         Quantity::Status => {
             let holds = bits < Status::MAG_IS_NEW << 1;
-            at.check(&STATUS, holds, span, || {
+            cx.check(&STATUS, holds, span, || {
                 (format!("the status is {bits:#06x}"), "at most 0x03ff")
             });
             return;
@@ -139,7 +147,7 @@ fn flags(sample: &Sample, quantity: Quantity, span: Range<usize>, at: &mut At<'_
         _ => return,
     };
     // A count without a flag is no fault: it may include earlier samples.
-    at.check(&CLIP_COUNT, bits & clip_bits == 0 || count != Some(0), span, || {
+    cx.check(&CLIP_COUNT, bits & clip_bits == 0 || count != Some(0), span, || {
         (format!("{quantity:?} is 0 with the status {bits:#06x}"), "at least 1")
     });
 }

@@ -1,6 +1,6 @@
 //! Powering off and power saving.
 
-use super::at::{ALL, At, seconds};
+use super::context::{ALL, RuleContext, seconds};
 use crate::codec::Report;
 use crate::documents::SPEC;
 use crate::layouts::LATE;
@@ -55,8 +55,8 @@ pub(super) struct Power {
 }
 
 impl Power {
-    pub(super) fn connect(&mut self, at: &At<'_>) {
-        self.connected = Some(at.event.time);
+    pub(super) fn connect(&mut self, cx: &RuleContext<'_>) {
+        self.connected = Some(cx.event.time);
     }
 
     pub(super) fn is_going_down(&self) -> bool {
@@ -64,23 +64,23 @@ impl Power {
     }
 
     /// The host has told the sensor to power off. `hears` says that it listens to reports.
-    pub(super) fn command(&mut self, hears: bool, at: &At<'_>) {
-        self.unreported = hears.then(|| at.place(2..3));
-        self.begin_shutdown("the command to power off", at);
+    pub(super) fn command(&mut self, hears: bool, cx: &RuleContext<'_>) {
+        self.unreported = hears.then(|| cx.place(2..3));
+        self.begin_shutdown("the command to power off", cx);
     }
 
-    fn begin_shutdown(&mut self, cause: &'static str, at: &At<'_>) {
-        self.shutdown.get_or_insert(Shutdown { time: at.event.time, cause });
+    fn begin_shutdown(&mut self, cause: &'static str, cx: &RuleContext<'_>) {
+        self.shutdown.get_or_insert(Shutdown { time: cx.event.time, cause });
     }
 
     /// Follows a value of the battery. A charger may have come at any time before it.
-    pub(super) fn battery(&mut self, is_flat: Option<bool>, at: &mut At<'_>) {
-        let since = self.flat_since.take().unwrap_or(at.event.time);
+    pub(super) fn battery(&mut self, is_flat: Option<bool>, cx: &mut RuleContext<'_>) {
+        let since = self.flat_since.take().unwrap_or(cx.event.time);
         if is_flat != Some(true) {
             return;
         }
-        let time = at.since(since);
-        if at.check(&FLAT, time <= 60 * SECOND, 0..1, || {
+        let time = cx.since(since);
+        if cx.check(&FLAT, time <= 60 * SECOND, 0..1, || {
             (format!("the sensor is still on after {} below 2%", seconds(time)), "it to power off")
         }) {
             self.flat_since = Some(since);
@@ -96,68 +96,73 @@ impl Power {
         &mut self,
         report: Option<&Report>,
         timeout: Option<i64>,
-        at: &mut At<'_>,
+        cx: &mut RuleContext<'_>,
     ) {
         // A click or a sleep says nothing of the command. A damaged report may have been the one.
         if matches!(report, None | Some(Report::PowerOff)) && self.unreported.take().is_some() {
-            at.held(&REPORTS);
+            cx.held(&REPORTS);
         }
         match report {
-            Some(Report::PowerOff) => self.begin_shutdown("its report of power off", at),
+            Some(Report::PowerOff) => self.begin_shutdown("its report of power off", cx),
             Some(Report::PowerSaving) => {
-                self.begin_shutdown("its report of power saving", at);
+                self.begin_shutdown("its report of power saving", cx);
                 if let Some(timeout) = timeout {
-                    self.saving(timeout, at);
+                    self.saving(timeout, cx);
                 }
             }
             _ => {}
         }
     }
 
-    fn saving(&self, timeout: i64, at: &mut At<'_>) {
+    fn saving(&self, timeout: i64, cx: &mut RuleContext<'_>) {
         if timeout == 0 {
             let message = "the sensor saves power, which is turned off for connections";
-            return at.broke(&SAVES_EARLY, 0..1, message, "no power saving");
+            return cx.broke(&SAVES_EARLY, 0..1, message, "no power saving");
         }
-        at.held(&SAVES);
+        cx.held(&SAVES);
         // Whatever restarts the timer, it cannot have started before the connection did.
-        let Some(age) = self.connected.map(|time| at.since(time)) else { return };
-        at.check(&SAVES_EARLY, age + LATE >= timeout, 0..1, || {
+        let Some(age) = self.connected.map(|time| cx.since(time)) else { return };
+        cx.check(&SAVES_EARLY, age + LATE >= timeout, 0..1, || {
             let message = format!("the sensor saves power {} after connecting", seconds(age));
             (message, format!("it after {} or more", seconds(timeout)))
         });
     }
 
     /// Judges any event as a sign of life. `idle` is how long nothing has happened before it.
-    pub(super) fn alive(&mut self, idle: Option<i64>, timeout: Option<i64>, at: &mut At<'_>) {
+    pub(super) fn alive(
+        &mut self,
+        idle: Option<i64>,
+        timeout: Option<i64>,
+        cx: &mut RuleContext<'_>,
+    ) {
         // A logger may also record writes that never arrived.
-        if !matches!(at.event.op, Op::Read(..) | Op::Notify(..)) {
+        if !matches!(cx.event.op, Op::Read(..) | Op::Notify(..)) {
             return;
         }
-        let is_overdue = |shutdown: &mut Shutdown| at.since(shutdown.time) > SHUTTING_DOWN;
+        let is_overdue = |shutdown: &mut Shutdown| cx.since(shutdown.time) > SHUTTING_DOWN;
         if let Some(Shutdown { time, cause }) = self.shutdown.take_if(is_overdue) {
             self.unreported = None;
             let message =
-                format!("the sensor is still on {} after {cause}", seconds(at.since(time)));
-            return at.broke(&GOES_DOWN, ALL, &message, "the end of the connection");
+                format!("the sensor is still on {} after {cause}", seconds(cx.since(time)));
+            return cx.broke(&GOES_DOWN, ALL, &message, "the end of the connection");
         }
         let (Some(idle), Some(timeout @ 1..)) = (idle, timeout) else { return };
         if idle > timeout + timeout / 10 + SAVING_SLACK {
             let message = format!("the sensor is still awake after an idle {}", seconds(idle));
-            at.broke(&SAVES, ALL, &message, format!("power saving after {}", seconds(timeout)));
+            cx.broke(&SAVES, ALL, &message, format!("power saving after {}", seconds(timeout)));
         }
     }
 
-    pub(super) fn disconnect(&mut self, by: Option<Side>, at: &mut At<'_>) {
+    pub(super) fn disconnect(&mut self, by: Option<Side>, cx: &mut RuleContext<'_>) {
         if by != Some(Side::Sensor) {
             return;
         }
         if self.shutdown.is_some() {
-            at.held(&GOES_DOWN);
+            cx.held(&GOES_DOWN);
         }
         if let Some(place) = self.unreported.take() {
             let message = "the sensor powered off without a report";
-            at.broke_earlier(&REPORTS, place, message, "a device report of type 1");
+            cx.broke_earlier(&REPORTS, place, message, "a device report of type 1");
         }
     }
 }

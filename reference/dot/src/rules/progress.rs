@@ -2,7 +2,7 @@
 
 use super::Checked;
 use super::ack::Receipt;
-use super::at::{ALL, At, Deferred, seconds};
+use super::context::{ALL, Deferred, RuleContext, seconds};
 use super::gap::Gap;
 use super::tasks::Task;
 use crate::codec::{Command, Notification, UNTIMED, result};
@@ -102,15 +102,15 @@ impl Progress {
         command: &Command,
         is_single: bool,
         hears: bool,
-        at: &mut At<'_>,
+        cx: &mut RuleContext<'_>,
     ) {
-        self.settle_doubt(at.checked);
+        self.settle_doubt(cx.checked);
         match *command {
             Command::StartRecording { utc, seconds } => {
                 self.recording = is_single.then_some(Recording {
                     utc,
                     timer: seconds,
-                    started: Some(at.event.time),
+                    started: Some(cx.event.time),
                     is_accepted: false,
                     is_heard: hears,
                     remaining: seconds,
@@ -124,7 +124,7 @@ impl Progress {
         }
     }
 
-    pub(super) fn receipt(&mut self, receipt: &Receipt, at: &mut At<'_>) {
+    pub(super) fn receipt(&mut self, receipt: &Receipt, cx: &mut RuleContext<'_>) {
         match receipt.command {
             Command::StartRecording { .. } if receipt.is_success() => {
                 self.recording.iter_mut().for_each(|recording| recording.is_accepted = true);
@@ -132,58 +132,63 @@ impl Progress {
             Command::StartRecording { .. } => self.recording = None,
             Command::GetState {} if Task::is_state(receipt.result) => {
                 self.doubt = None;
-                self.recording_state(receipt, at);
-                self.export_state(receipt, at);
+                self.recording_state(receipt, cx);
+                self.export_state(receipt, cx);
             }
             _ => {}
         }
     }
 
-    fn recording_state(&mut self, receipt: &Receipt, at: &mut At<'_>) {
+    fn recording_state(&mut self, receipt: &Receipt, cx: &mut RuleContext<'_>) {
         let Some(recording) = &self.recording else { return };
         if receipt.result == result::RECORDING {
             if recording.deadline().is_some_and(|deadline| receipt.time > deadline) {
                 let message =
                     format!("a recording of {} s runs on after its time", recording.timer);
-                self.doubt = Some(at.defer(&TIMER, 3..4, &message, "06, for idle"));
+                self.doubt = Some(cx.defer(&TIMER, 3..4, &message, "06, for idle"));
                 self.recording = None;
             }
             return;
         }
         if recording.is_accepted && recording.is_heard {
             // A timer that has just fired explains why the message is still on its way.
-            let age = recording.started.map_or(0, |started| at.since(started));
+            let age = recording.started.map_or(0, |started| cx.since(started));
             let is_overdue = (age - i64::from(recording.timer) * SECOND).abs() > LATE;
-            self.expect("the recording is over without RecordingStopped", is_overdue, at);
+            self.expect("the recording is over without RecordingStopped", is_overdue, cx);
         }
         self.recording = None;
     }
 
-    fn export_state(&mut self, receipt: &Receipt, at: &mut At<'_>) {
+    fn export_state(&mut self, receipt: &Receipt, cx: &mut RuleContext<'_>) {
         if let Some(time) = self.last_packet.take_if(|_| receipt.result != result::EXPORTING) {
-            self.expect("the export is over without ExportFileDataDone", at.since(time) > LATE, at);
+            self.expect("the export is over without ExportFileDataDone", cx.since(time) > LATE, cx);
         }
     }
 
-    fn expect(&mut self, message: &str, is_overdue: bool, at: &At<'_>) {
-        let fault = at.defer(&ENDS, 3..4, message, "that message first");
-        self.unannounced = Some(Unannounced { fault, until: at.after(LATE), is_overdue });
+    fn expect(&mut self, message: &str, is_overdue: bool, cx: &RuleContext<'_>) {
+        let fault = cx.defer(&ENDS, 3..4, message, "that message first");
+        self.unannounced = Some(Unannounced { fault, until: cx.after(LATE), is_overdue });
     }
 
-    pub(super) fn notification(&mut self, message: &Notification, hears: bool, at: &mut At<'_>) {
+    pub(super) fn notification(
+        &mut self,
+        message: &Notification,
+        hears: bool,
+        cx: &mut RuleContext<'_>,
+    ) {
         use Notification::*;
         match *message {
-            RecordingTime { utc, total, remaining } => self.times(utc, total, remaining, at),
+            RecordingTime { utc, total, remaining } => self.times(utc, total, remaining, cx),
             ExportFileData { .. } | ExportFileDataInvalid { .. } => {
-                self.last_packet = (hears && !self.is_export_stopped).then_some(at.event.time);
+                self.last_packet = (hears && !self.is_export_stopped).then_some(cx.event.time);
             }
             ExportFileDataDone {} | ExportDataStopped {} => {
-                at.held(&ENDS);
+                cx.held(&ENDS);
                 (self.last_packet, self.unannounced, self.is_export_stopped) = (None, None, true);
             }
             RecordingStopped {} | FlashFull {} | FlashProcessBusy {} | InvalidFlashFormat {} => {
                 if self.recording.take().is_some_and(|recording| recording.deadline().is_some()) {
-                    at.held(&TIMER);
+                    cx.held(&TIMER);
                 }
                 self.unannounced = None;
             }
@@ -191,7 +196,7 @@ impl Progress {
         }
     }
 
-    fn times(&mut self, utc: u32, total: u16, remaining: u16, at: &mut At<'_>) {
+    fn times(&mut self, utc: u32, total: u16, remaining: u16, cx: &mut RuleContext<'_>) {
         // Times that contradict each other have a clause of their own.
         if remaining > total || (total == UNTIMED) != (remaining == UNTIMED) {
             return;
@@ -209,7 +214,7 @@ impl Progress {
         };
         let left_before = std::mem::replace(&mut recording.remaining, remaining);
         let is_same = utc == recording.utc && total == recording.timer && remaining <= left_before;
-        if !at.check(&TIMES, is_same, 3..11, || {
+        if !cx.check(&TIMES, is_same, 3..11, || {
             let message =
                 format!("RecordingTime has start {utc}, and {remaining} of {total} s left");
             let Recording { utc, timer, .. } = recording;
@@ -217,24 +222,24 @@ impl Progress {
         }) {
             return self.recording = None;
         }
-        let Some(age) = recording.started.map(|started| at.since(started)) else { return };
+        let Some(age) = recording.started.map(|started| cx.since(started)) else { return };
         let left = i64::from(total) * SECOND - age;
         let is_near =
             total == UNTIMED || (i64::from(remaining) * SECOND - left).abs() <= slack(age);
-        at.check(&COUNTDOWN, is_near, 9..11, || {
+        cx.check(&COUNTDOWN, is_near, 9..11, || {
             let message = format!("{remaining} of {total} s are left after {}", seconds(age));
             (message, format!("about {} s", left.max(0) / SECOND))
         });
     }
 
     /// Judges what is overdue at the time of any event.
-    pub(super) fn expire(&mut self, at: &mut At<'_>) {
-        let time = at.event.time;
+    pub(super) fn expire(&mut self, cx: &mut RuleContext<'_>) {
+        let time = cx.event.time;
         if let Some(late) = self.unannounced.take_if(|late| time > late.until) {
-            late.fault.report(at.checked);
+            late.fault.report(cx.checked);
         }
         // A link that was lost explains any silence before its end was noticed.
-        if matches!(at.event.op, Op::Disconnect(by) if by != Some(crate::Side::Host)) {
+        if matches!(cx.event.op, Op::Disconnect(by) if by != Some(crate::Side::Host)) {
             return;
         }
         let is_late = |recording: &mut Recording| {
@@ -243,19 +248,19 @@ impl Progress {
         if let Some(Recording { timer, started: Some(started), .. }) =
             self.recording.take_if(is_late)
         {
-            let age = seconds(at.since(started));
+            let age = seconds(cx.since(started));
             let message = format!("a recording of {timer} s has not stopped after {age}");
-            at.broke(&TIMER, ALL, &message, "RecordingStopped when the time is up");
+            cx.broke(&TIMER, ALL, &message, "RecordingStopped when the time is up");
         }
         // An export that goes on after a pause has done no harm.
-        if matches!(at.event.op, Op::Notify(Characteristic::NOTIFICATION, _)) {
+        if matches!(cx.event.op, Op::Notify(Characteristic::NOTIFICATION, _)) {
             return;
         }
         if let Some(last) = self.last_packet.take_if(|last| time - *last > EXPORT_PAUSE) {
-            let pause = seconds(at.since(last));
+            let pause = seconds(cx.since(last));
             let message =
                 format!("the export has no ExportFileDataDone {pause} after its last packet");
-            at.broke(&ENDS, ALL, &message, "further packets, or that message");
+            cx.broke(&ENDS, ALL, &message, "further packets, or that message");
         }
     }
 

@@ -1,7 +1,7 @@
 //! The recorder's state as the host knows it, and which commands are valid in it.
 
 use super::ack::Receipt;
-use super::at::At;
+use super::context::RuleContext;
 use super::gap::Gap;
 use crate::codec::{Command, Notification, UNTIMED, result};
 use crate::documents::SPEC;
@@ -43,10 +43,34 @@ enum State {
     Exporting,
 }
 
+/// What is known just before a command.
+#[derive(Clone, Copy)]
+pub(super) struct Before {
+    /// Whether the recorder is surely idle.
+    pub(super) was_idle: bool,
+    /// Whether the trace shows the start of the connection.
+    pub(super) is_whole: bool,
+    /// Whether the host surely listens to 7003.
+    pub(super) hears: bool,
+}
+
+/// A state that the host has reason to believe in.
+#[derive(Debug, Clone, Copy)]
+struct Belief {
+    state: State,
+    /// When it may end without the host hearing of it.
+    until: i64,
+}
+
+impl Belief {
+    fn lasting(state: State) -> Self {
+        Self { state, until: i64::MAX }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Recorder {
-    /// The state that the host has reason to believe in, and until when.
-    state: Option<(State, i64)>,
+    belief: Option<Belief>,
     /// Whether nothing has come since the last command that is newer than its acknowledge.
     is_ack_fresh: bool,
     /// Whether the notification of a stop has yet to come. It may cross the next start.
@@ -54,27 +78,27 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    fn state(&self, at: &At<'_>) -> Option<State> {
-        self.state.filter(|&(_, until)| at.event.time <= until).map(|(state, _)| state)
+    fn state(&self, cx: &RuleContext<'_>) -> Option<State> {
+        self.belief.filter(|belief| cx.event.time <= belief.until).map(|belief| belief.state)
     }
 
     pub(super) fn is_idle(&self) -> bool {
-        matches!(self.state, Some((State::Idle, _)))
+        self.belief.is_some_and(|belief| belief.state == State::Idle)
     }
 
     /// A recording outlasts the connection, but it may have ended unheard.
     pub(super) fn reconnect(&self, gap: Gap) -> Self {
-        let is_kept = |&(state, _): &(State, i64)| gap == Gap::Brief && state == State::Recording;
-        Self { state: self.state.filter(is_kept), ..Self::default() }
+        let is_kept = |belief: &Belief| gap == Gap::Brief && belief.state == State::Recording;
+        Self { belief: self.belief.filter(is_kept), ..Self::default() }
     }
 
-    pub(super) fn is_recording(&self, at: &At<'_>) -> bool {
-        self.state(at) == Some(State::Recording)
+    pub(super) fn is_recording(&self, cx: &RuleContext<'_>) -> bool {
+        self.state(cx) == Some(State::Recording)
     }
 
     /// A message may have gone unheard.
     pub(super) fn miss(&mut self) {
-        self.state.take_if(|(state, _)| *state != State::Idle);
+        self.belief.take_if(|belief| belief.state != State::Idle);
         self.is_ack_fresh = false;
     }
 
@@ -88,7 +112,7 @@ impl Recorder {
         command: &Command,
         hears: Option<bool>,
         is_v1: bool,
-        at: &mut At<'_>,
+        cx: &mut RuleContext<'_>,
     ) -> bool {
         use Command::*;
         self.is_ack_fresh = true;
@@ -99,35 +123,35 @@ impl Recorder {
             StopExportData {} | Retransmission { .. } => (&ACTIVE, State::Exporting),
             _ => (&IDLE, State::Idle),
         };
-        if let Some(state) = self.state(at)
-            && !at.check(clause, state == needed, 2..3, || {
+        match self.state(cx) {
+            Some(state) if state != needed => {
                 let [state, needed] = [state, needed].map(|s| format!("{s:?}").to_lowercase());
-                (
-                    format!("{} is sent while the sensor is {state}", command.name()),
-                    format!("it while {needed}"),
-                )
-            })
-        {
-            self.state = None;
-            return false;
+                let message = format!("{} is sent while the sensor is {state}", command.name());
+                cx.broke(clause, 2..3, &message, format!("it while {needed}"));
+                self.belief = None;
+                return false;
+            }
+            Some(_) => cx.held(clause),
+            None => {}
         }
         // A host that cannot hear the end of something may assume it.
-        let lasting = |state| (hears == Some(true)).then_some((state, i64::MAX));
-        self.state = match *command {
+        let lasting = |state| (hears == Some(true)).then_some(Belief::lasting(state));
+        self.belief = match *command {
             StartRecording { seconds, .. } => {
                 if is_v1 && seconds != UNTIMED {
-                    at.check(&DURATION, seconds <= V1_SECONDS, 7..9, || {
+                    cx.check(&DURATION, seconds <= V1_SECONDS, 7..9, || {
                         (format!("an XS-T01 is told to record for {seconds} s"), "at most 5280")
                     });
                 }
-                Some((
-                    State::Recording,
-                    at.after((i64::from(seconds.min(V1_SECONDS)) - 1) * SECOND),
-                ))
+                // The timer or a full flash ends it, perhaps a little early.
+                let until = cx.after((i64::from(seconds.min(V1_SECONDS)) - 1) * SECOND);
+                Some(Belief { state: State::Recording, until })
             }
             EraseFlash { .. } => lasting(State::Erasing),
             RequestFileData { .. } => lasting(State::Exporting),
-            SelectExportData { .. } | RequestRecordingTime {} | Retransmission { .. } => self.state,
+            SelectExportData { .. } | RequestRecordingTime {} | Retransmission { .. } => {
+                self.belief
+            }
             _ => None,
         };
         true
@@ -135,35 +159,37 @@ impl Recorder {
 
     /// The acknowledge that the host read was of no use to it.
     pub(super) fn doubt(&mut self) {
-        self.state = None;
+        self.belief = None;
     }
 
-    pub(super) fn receipt(&mut self, receipt: &Receipt, hears: bool, at: &At<'_>) {
+    pub(super) fn receipt(&mut self, receipt: &Receipt, hears: bool, cx: &RuleContext<'_>) {
         use result::*;
         let asks_state = receipt.command == Command::GetState {};
-        let until = if hears { i64::MAX } else { at.after(SECOND) };
+        // A host that does not listen would miss the end of any state.
+        let until = if hears { i64::MAX } else { cx.after(SECOND) };
+        // After a notification, the acknowledge tells of a state that is already over.
         let is_fresh = std::mem::take(&mut self.is_ack_fresh);
-        self.state = match receipt.result {
-            IDLE if is_fresh && asks_state => Some((State::Idle, i64::MAX)),
-            ERASING if is_fresh && asks_state => Some((State::Erasing, until)),
-            EXPORTING if is_fresh && asks_state => Some((State::Exporting, until)),
+        self.belief = match receipt.result {
+            IDLE if is_fresh && asks_state => Some(Belief::lasting(State::Idle)),
+            ERASING if is_fresh && asks_state => Some(Belief { state: State::Erasing, until }),
+            EXPORTING if is_fresh && asks_state => Some(Belief { state: State::Exporting, until }),
             // The timer of a recording that the trace saw start still counts.
-            RECORDING if is_fresh && asks_state && !self.is_recording(at) => {
-                Some((State::Recording, until))
+            RECORDING if is_fresh && asks_state && !self.is_recording(cx) => {
+                Some(Belief { state: State::Recording, until })
             }
-            RECORDING if asks_state => self.state,
-            SUCCESS => self.state,
-            _ if asks_state && !is_fresh => self.state,
+            RECORDING if asks_state => self.belief,
+            SUCCESS => self.belief,
+            _ if asks_state && !is_fresh => self.belief,
             _ => None,
         };
     }
 
-    pub(super) fn notification(&mut self, notification: &Notification, at: &mut At<'_>) {
+    pub(super) fn notification(&mut self, notification: &Notification, cx: &mut RuleContext<'_>) {
         use Notification::*;
-        self.state = match *notification {
+        self.belief = match *notification {
             RecordingTime { total, remaining, .. } => {
                 let holds = remaining <= total && (total == UNTIMED) == (remaining == UNTIMED);
-                at.check(&TIME, holds, 7..11, || {
+                cx.check(&TIME, holds, 7..11, || {
                     (
                         format!("{remaining} of {total} seconds are left"),
                         "no more than the total, or 65535 for both",
@@ -188,16 +214,16 @@ impl Recorder {
     }
 
     /// The state after something has ended. The end of one thing may cross the start of the next.
-    fn end_of(&mut self, notification: &Notification) -> Option<(State, i64)> {
+    fn end_of(&mut self, notification: &Notification) -> Option<Belief> {
         let ended = match notification {
             Notification::StoreFlashInfoDone {} => State::Erasing,
             Notification::RecordingStopped {} => State::Recording,
             _ => State::Exporting,
         };
         let is_late = std::mem::take(&mut self.is_stop_owed);
-        let is_next = self
-            .state
-            .is_some_and(|(state, _)| state != State::Idle && (state != ended || is_late));
-        (!is_next).then_some((State::Idle, i64::MAX))
+        let is_next = self.belief.is_some_and(|Belief { state, .. }| {
+            state != State::Idle && (state != ended || is_late)
+        });
+        (!is_next).then_some(Belief::lasting(State::Idle))
     }
 }

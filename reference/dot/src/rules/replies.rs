@@ -1,7 +1,7 @@
 //! Whether a request gets its answer in time.
 
 use super::ack::Receipt;
-use super::at::{ALL, At, seconds};
+use super::context::{ALL, RuleContext, seconds};
 use crate::codec::{Command, Notification, result};
 use crate::documents::SPEC;
 use crate::layouts::LATE;
@@ -65,7 +65,13 @@ fn answers(command: &Command, notification: &Notification) -> Option<bool> {
 impl Replies {
     /// `is_fair` says that the host listens, and that the command is not known to be out of turn.
     /// `is_sure` says that it is known to be in turn, so that no acknowledge has to accept it.
-    pub(super) fn ask(&mut self, command: &Command, is_fair: bool, is_sure: bool, at: &At<'_>) {
+    pub(super) fn ask(
+        &mut self,
+        command: &Command,
+        is_fair: bool,
+        is_sure: bool,
+        cx: &RuleContext<'_>,
+    ) {
         // Asking for the state does not disturb what the sensor is doing.
         if *command == (Command::GetState {}) {
             return;
@@ -74,14 +80,14 @@ impl Replies {
         let allowed = if matches!(command, Command::EraseFlash { .. }) { 600 } else { 10 };
         self.0 = (is_fair && has_answer).then(|| Request {
             command: command.clone(),
-            place: at.place(ALL),
-            time: at.event.time,
-            deadline: at.after(allowed * SECOND),
+            place: cx.place(ALL),
+            time: cx.event.time,
+            deadline: cx.after(allowed * SECOND),
             is_accepted: is_sure,
         });
     }
 
-    pub(super) fn receipt(&mut self, receipt: &Receipt, at: &At<'_>) {
+    pub(super) fn receipt(&mut self, receipt: &Receipt, cx: &RuleContext<'_>) {
         let Some(request) = &mut self.0 else { return };
         if receipt.command == request.command {
             request.is_accepted = receipt.is_success();
@@ -89,29 +95,29 @@ impl Replies {
             && matches!(request.command, Command::EraseFlash { .. })
         {
             // The erase is over, so its message is due.
-            request.deadline = request.deadline.min(at.after(LATE));
+            request.deadline = request.deadline.min(cx.after(LATE));
         }
     }
 
-    pub(super) fn hear(&mut self, notification: &Notification, at: &mut At<'_>) {
+    pub(super) fn hear(&mut self, notification: &Notification, cx: &mut RuleContext<'_>) {
         if self.0.take_if(|request| answers(&request.command, notification) == Some(true)).is_some()
         {
-            at.held(&ANSWERED);
+            cx.held(&ANSWERED);
         }
     }
 
     /// Judges what is overdue at the time of any event.
-    pub(super) fn expire(&mut self, at: &mut At<'_>) {
+    pub(super) fn expire(&mut self, cx: &mut RuleContext<'_>) {
         // A link that was lost explains any silence before its end was noticed.
-        if at.event.op == Op::Disconnect(Some(Side::Link)) {
+        if cx.event.op == Op::Disconnect(Some(Side::Link)) {
             return;
         }
         let is_overdue =
-            |request: &mut Request| request.is_accepted && at.event.time > request.deadline;
+            |request: &mut Request| request.is_accepted && cx.event.time > request.deadline;
         if let Some(Request { command, place, time, .. }) = self.0.take_if(is_overdue) {
             let message =
-                format!("{} has no answer after {}", command.name(), seconds(at.since(time)));
-            at.broke_earlier(&ANSWERED, place, &message, "its notification");
+                format!("{} has no answer after {}", command.name(), seconds(cx.since(time)));
+            cx.broke_earlier(&ANSWERED, place, &message, "its notification");
         }
     }
 }

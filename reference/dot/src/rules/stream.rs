@@ -1,7 +1,7 @@
 //! The timestamps of a stream: their order, their step and their gaps.
 
 use super::Checked;
-use super::at::{ALL, At};
+use super::context::{ALL, RuleContext};
 use super::control::Promise;
 use crate::codec::{RATES, Sample, Status, elapsed, period};
 use crate::documents::SPEC;
@@ -73,6 +73,7 @@ pub(super) struct Stream {
 pub(super) fn periods(step: u32, rate: u16) -> Option<u32> {
     let period = period(rate);
     let whole = (step + period / 2) / period;
+    // Only the step at 60 Hz is known from real sensors, so allow for other rounding, and for drift.
     (whole > 0 && step.abs_diff(whole * period) <= period / 100 + step / 10_000).then_some(whole)
 }
 
@@ -97,18 +98,20 @@ impl Stream {
         self.clock = None;
     }
 
-    pub(super) fn disturb(&mut self, at: &mut At<'_>) {
-        self.close(at.checked);
-        self.mixed_until = Some(at.after(LATE));
+    pub(super) fn disturb(&mut self, cx: &mut RuleContext<'_>) {
+        self.close(cx.checked);
+        self.mixed_until = Some(cx.after(LATE));
     }
 
     pub(super) fn close(&mut self, checked: &mut Checked) {
         if let Some(run) = self.run.take() {
+            // Each period of the span has either a step or a lost sample.
             let rate = u64::from(period(run.rate()));
             checked.lost += ((run.span + rate / 2) / rate).saturating_sub(run.steps);
         }
     }
 
+    /// A bit for each of [`RATES`] that a new run may have.
     fn candidates(&self) -> u16 {
         match RATES.iter().position(|&rate| Some(rate) == self.confirmed) {
             _ if self.is_too_fast || self.confirmed == Some(120) => (1 << RATES.len()) - 1,
@@ -117,17 +120,22 @@ impl Stream {
         }
     }
 
-    pub(super) fn sample(&mut self, bytes: &[u8], sample: Option<&Sample>, at: &mut At<'_>) {
+    pub(super) fn sample(
+        &mut self,
+        bytes: &[u8],
+        sample: Option<&Sample>,
+        cx: &mut RuleContext<'_>,
+    ) {
         let timestamp = bytes.first_chunk().map(|bytes| u32::from_le_bytes(*bytes));
-        let is_mixed = self.mixed_until.is_some_and(|until| at.event.time <= until);
+        let is_mixed = self.mixed_until.is_some_and(|until| cx.event.time <= until);
         let Some(timestamp) = timestamp.filter(|_| !is_mixed) else {
-            return self.close(at.checked);
+            return self.close(cx.checked);
         };
-        let before = self.clock.replace((at.event.time, timestamp));
+        let before = self.clock.replace((cx.event.time, timestamp));
         let Some(run) = &mut self.run else {
             // After half of the clock's 72 minutes, a step forward looks like one back.
-            if let Some((_, last)) = before.filter(|&(time, _)| at.since(time) < 1800 * SECOND) {
-                at.check(&CLOCK, elapsed(last, timestamp) >= 0, 0..4, || {
+            if let Some((_, last)) = before.filter(|&(time, _)| cx.since(time) < 1800 * SECOND) {
+                cx.check(&CLOCK, elapsed(last, timestamp) >= 0, 0..4, || {
                     (format!("a stream starts at timestamp {timestamp}, after one that ended at {last}"), "a later one")
                 });
             }
@@ -137,18 +145,18 @@ impl Stream {
         };
         let last = std::mem::replace(&mut run.last, timestamp);
         let step = elapsed(last, timestamp);
-        if !at.check(&ORDER, step > 0, 0..4, || {
+        let is_later = cx.check(&ORDER, step > 0, 0..4, || {
             (format!("timestamp {timestamp} follows {last}"), "a later one")
-        }) || !run.step(step.unsigned_abs(), at)
-        {
+        });
+        if !is_later || !run.step(step.unsigned_abs(), cx) {
             // Which of the two timestamps is wrong is not known, so neither is built on.
             self.clock = None;
-            return self.close(at.checked);
+            return self.close(cx.checked);
         }
         // A slower rate looks like loss at first, so it takes a few steps to tell.
         let is_clear = |&mut (rate, _): &mut (u16, Promise)| run.steps >= 5 || run.rate() >= rate;
         if let Some((rate, promise)) = self.promised.take_if(is_clear) {
-            at.check(promise.clause, run.rate() == rate, 0..4, || {
+            cx.check(promise.clause, run.rate() == rate, 0..4, || {
                 let message = format!(
                     "samples come at {} Hz: the output rate {}",
                     run.rate(),
@@ -158,7 +166,7 @@ impl Stream {
             });
         }
         if let Some(status) = sample.and_then(|sample| sample.status).filter(|_| run.rate() == 60) {
-            at.check(&MAG_IS_NEW, status.bits & Status::MAG_IS_NEW != 0, ALL, || {
+            cx.check(&MAG_IS_NEW, status.bits & Status::MAG_IS_NEW != 0, ALL, || {
                 (format!("the status is {:#06x} at 60 Hz", status.bits), "bit 0x0200 set")
             });
         }
@@ -167,12 +175,12 @@ impl Stream {
 
 impl Run {
     /// Returns whether the step suits a rate.
-    fn step(&mut self, step: u32, at: &mut At<'_>) -> bool {
+    fn step(&mut self, step: u32, cx: &mut RuleContext<'_>) -> bool {
         let believed = self.rate();
         let suits =
             |index: &usize| self.rates >> index & 1 == 1 && periods(step, RATES[*index]).is_some();
         let rates: u16 = (0..RATES.len()).filter(suits).map(|index| 1 << index).sum();
-        if !at.check(&STEP, rates != 0, 0..4, || {
+        if !cx.check(&STEP, rates != 0, 0..4, || {
             let fastest = RATES[self.rates.ilog2() as usize];
             (
                 format!("the timestamp steps by {step} µs"),
@@ -184,16 +192,16 @@ impl Run {
         self.rates = rates;
         let rate = self.rate();
         if self.steps == 0 {
-            self.first = Some((at.place(0..4), step));
+            self.first = Some((cx.place(0..4), step));
         } else if let Some((place, first)) = self.first.take_if(|_| rate != believed) {
-            at.checked.findings.breach(&LOSS, || gap(place, first, rate));
+            cx.checked.findings.breach(&LOSS, || gap(place, first, rate));
         }
         (self.steps, self.span) = (self.steps + 1, self.span + u64::from(step));
         if periods(step, rate) == Some(1) {
-            at.held(&LOSS);
+            cx.held(&LOSS);
         } else {
-            let breach = gap(at.place(0..4), step, rate);
-            at.checked.findings.breach(&LOSS, || breach);
+            let breach = gap(cx.place(0..4), step, rate);
+            cx.checked.findings.breach(&LOSS, || breach);
         }
         true
     }

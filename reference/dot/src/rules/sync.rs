@@ -1,7 +1,7 @@
 //! Synchronization, which spans two connections.
 
 use super::ack::PROMPT;
-use super::at::{ALL, At, seconds};
+use super::context::{ALL, RuleContext, seconds};
 use super::gap::Gap;
 use crate::Op;
 use crate::codec::{Command, Frame, Notification, result};
@@ -54,6 +54,13 @@ clauses! {
 
 pub(super) const SYNCING: i64 = 12 * SECOND;
 
+/// A StartSync whose connection is still open.
+#[derive(Debug)]
+struct Leaving {
+    time: i64,
+    place: Place,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Sync {
     /// What the host has reason to believe.
@@ -62,8 +69,7 @@ pub(super) struct Sync {
     has_asked: bool,
     /// Whether the sensor has confirmed a stop on this connection, with no start since.
     has_stopped: bool,
-    /// A StartSync whose connection is still open.
-    leaving: Option<(i64, Place)>,
+    leaving: Option<Leaving>,
     /// When the last StartSync was sent, until the next connection.
     started: Option<i64>,
     is_result_due: bool,
@@ -102,7 +108,7 @@ impl Sync {
     }
 
     /// A sensor stays synced between connections, unless it restarts.
-    pub(super) fn connect(&mut self, gap: Gap, at: &mut At<'_>) {
+    pub(super) fn connect(&mut self, gap: Gap, cx: &mut RuleContext<'_>) {
         // A synchronization that the host cut short may still end either way.
         if gap != Gap::Brief || self.leaving.is_some() {
             self.doubt_status();
@@ -112,75 +118,84 @@ impl Sync {
         }
         (self.leaving, self.is_changing, self.is_result_due) = (None, false, false);
         self.has_asked = self.is_synced.is_some();
-        if let Some(delay) = self.started.take().map(|time| at.since(time)) {
-            self.is_result_due = at.check(&WAIT, delay >= SYNCING, ALL, || {
+        if let Some(delay) = self.started.take().map(|time| cx.since(time)) {
+            self.is_result_due = cx.check(&WAIT, delay >= SYNCING, ALL, || {
                 (format!("the host reconnects {} after StartSync", seconds(delay)), "14 s")
             });
         }
     }
 
     /// Called for each event of an open connection, its end included.
-    pub(super) fn stay(&mut self, at: &mut At<'_>) {
-        let is_end = matches!(at.event.op, Op::Disconnect(_));
-        let is_over = |(time, _): &mut (i64, Place)| is_end || at.since(*time) > SYNCING;
-        if let Some((time, place)) = self.leaving.take_if(is_over) {
-            let delay = at.since(time);
+    pub(super) fn stay(&mut self, cx: &mut RuleContext<'_>) {
+        let is_end = matches!(cx.event.op, Op::Disconnect(_));
+        let is_over = |start: &mut Leaving| is_end || cx.since(start.time) > SYNCING;
+        if let Some(Leaving { time, place }) = self.leaving.take_if(is_over) {
+            let delay = cx.since(time);
             if delay <= SYNCING {
-                return at.held(&DISCONNECT);
+                return cx.held(&DISCONNECT);
             }
             let message = format!("the host is still connected {} after StartSync", seconds(delay));
-            self.stayed(place, &message, at);
+            self.stayed(place, &message, cx);
         }
     }
 
-    fn stayed(&mut self, place: Place, message: &str, at: &mut At<'_>) {
-        at.broke_earlier(&DISCONNECT, place, message, "a disconnection at once");
+    fn stayed(&mut self, place: Place, message: &str, cx: &mut RuleContext<'_>) {
+        cx.broke_earlier(&DISCONNECT, place, message, "a disconnection at once");
         // The next connection is no early return from this synchronization, whose end is unknown.
         (self.started, self.is_changing) = (None, true);
     }
 
     /// The host is about to rely on the sensor's clock.
-    pub(super) fn use_clock(&mut self, at: &mut At<'_>) {
-        if let Some((time, place)) = self.leaving.take() {
-            let delay = seconds(at.since(time));
+    pub(super) fn use_clock(&mut self, cx: &mut RuleContext<'_>) {
+        if let Some(Leaving { time, place }) = self.leaving.take() {
+            let delay = seconds(cx.since(time));
             let message =
                 format!("the host stays connected, and starts to measure {delay} after StartSync");
-            self.stayed(place, &message, at);
+            self.stayed(place, &message, cx);
         }
         if std::mem::take(&mut self.is_result_due) {
-            at.check(&RESULT_READ, false, ALL, || {
+            cx.check(&RESULT_READ, false, ALL, || {
                 ("the result of the synchronization was never read", "read 7002 after reconnecting")
             });
         }
     }
 
     /// Returns whether the command may be valid in the present state.
-    pub(super) fn command(&mut self, command: &Command, is_whole: bool, at: &mut At<'_>) -> bool {
+    pub(super) fn command(
+        &mut self,
+        command: &Command,
+        is_whole: bool,
+        cx: &mut RuleContext<'_>,
+    ) -> bool {
         match command {
-            Command::StartRecording { .. } => self.use_clock(at),
+            Command::StartRecording { .. } => self.use_clock(cx),
             Command::StartSync { .. } => {
                 if is_whole {
-                    at.check(&STATUS_FIRST, self.has_asked, ALL, || {
+                    cx.check(&STATUS_FIRST, self.has_asked, ALL, || {
                         (
                             "StartSync is sent without a look at the sync status",
                             "GetSyncStatus first",
                         )
                     });
                 }
-                if let Some(is_synced) = self.is_synced
-                    && !at.check(&STOP_FIRST, !is_synced, ALL, || {
-                        ("StartSync is sent to a sensor that is synced", "StopSync first")
-                    })
-                {
-                    return false;
+                match self.is_synced {
+                    Some(true) => {
+                        let message = "StartSync is sent to a sensor that is synced";
+                        cx.broke(&STOP_FIRST, ALL, message, "StopSync first");
+                        return false;
+                    }
+                    Some(false) => cx.held(&STOP_FIRST),
+                    None => {}
                 }
-                (self.started, self.leaving) =
-                    (Some(at.event.time), Some((at.event.time, at.place(ALL))));
+                (self.started, self.leaving) = (
+                    Some(cx.event.time),
+                    Some(Leaving { time: cx.event.time, place: cx.place(ALL) }),
+                );
             }
             Command::StopSync {} => {
                 (self.started, self.leaving) = (None, None);
                 return self.is_synced.is_none_or(|is_synced| {
-                    at.check(&STOP_SYNCED, is_synced, ALL, || {
+                    cx.check(&STOP_SYNCED, is_synced, ALL, || {
                         ("StopSync is sent to a sensor that is not synced", "no StopSync")
                     })
                 });
@@ -192,11 +207,11 @@ impl Sync {
     }
 
     /// Follows a command, once every rule has seen the state before it.
-    pub(super) fn sent(&mut self, command: &Command, bytes: &[u8], at: &At<'_>) {
+    pub(super) fn sent(&mut self, command: &Command, bytes: &[u8], cx: &RuleContext<'_>) {
         match command {
             Command::StartSync { .. } => {
                 self.was_unsynced = self.said == Some(false);
-                self.last_start = Some(at.event.time);
+                self.last_start = Some(cx.event.time);
                 self.forget();
             }
             Command::StopSync {} => {
@@ -214,10 +229,10 @@ impl Sync {
     }
 
     /// 7002 is empty. The host has asked for the result, so it is not to blame for lacking it.
-    pub(super) fn no_ack(&mut self, at: &mut At<'_>) {
+    pub(super) fn no_ack(&mut self, cx: &mut RuleContext<'_>) {
         if std::mem::take(&mut self.is_result_due) {
-            at.held(&RESULT_READ);
-            at.broke(
+            cx.held(&RESULT_READ);
+            cx.broke(
                 &PROMPT,
                 ALL,
                 "7002 does not hold the result of the synchronization",
@@ -226,11 +241,11 @@ impl Sync {
         }
     }
 
-    pub(super) fn ack(&mut self, outcome: u8, echo: &[u8], at: &mut At<'_>) {
+    pub(super) fn ack(&mut self, outcome: u8, echo: &[u8], cx: &mut RuleContext<'_>) {
         use result::*;
         let is_listed =
             matches!(outcome, SUCCESS | TOO_FEW_SAMPLES | SKEW_TOO_LARGE | START_TIMING | UNSYNCED);
-        at.check(&RESULT, is_listed, 3..4, || {
+        cx.check(&RESULT, is_listed, 3..4, || {
             (
                 format!("a synchronization acknowledge has result {outcome:02x}"),
                 "00, 05, 07, 08 or 09",
@@ -239,7 +254,7 @@ impl Sync {
         // Just after StartSync, 7002 can still hold an earlier answer.
         if let Some(start) = self.echoes.first().filter(|_| self.leaving.is_none()) {
             let holds = self.echoes.iter().any(|sent| sent.starts_with(echo));
-            at.check(&ECHO, holds, 4..4 + echo.len(), || {
+            cx.check(&ECHO, holds, 4..4 + echo.len(), || {
                 let message =
                     format!("a synchronization acknowledge repeats {}", hex::encode(echo));
                 (message, format!("{}, or nothing", hex::encode(start)))
@@ -248,7 +263,7 @@ impl Sync {
         if !std::mem::take(&mut self.is_result_due) {
             return;
         }
-        at.held(&RESULT_READ);
+        cx.held(&RESULT_READ);
         self.has_asked = true;
         if outcome == SUCCESS {
             (self.is_synced, self.said, self.round) = (Some(true), Some(true), self.last_start);
@@ -257,10 +272,10 @@ impl Sync {
         }
     }
 
-    pub(super) fn notification(&mut self, notification: &Notification, at: &mut At<'_>) {
+    pub(super) fn notification(&mut self, notification: &Notification, cx: &mut RuleContext<'_>) {
         match *notification {
             Notification::StopSyncResult { result } => {
-                at.check(&STATUS, result <= 1, 3..4, || {
+                cx.check(&STATUS, result <= 1, 3..4, || {
                     (format!("StopSyncResult is {result:02x}"), "00 or 01")
                 });
                 self.has_stopped = result == result::SUCCESS && self.leaving.is_none();
@@ -270,12 +285,12 @@ impl Sync {
             Notification::SyncStatus { status } => {
                 let is_synced = status == result::SYNCED;
                 let holds = status == result::UNSYNCED || is_synced && !self.has_stopped;
-                at.check(&STATUS, holds, 3..4, || {
+                cx.check(&STATUS, holds, 3..4, || {
                     let expected = if self.has_stopped { "09, after the stop" } else { "04 or 09" };
                     (format!("SyncStatus is {status:02x}"), expected)
                 });
                 if let Some(said) = self.said.filter(|_| holds) {
-                    at.check(&KEPT, is_synced == said, 3..4, || match said {
+                    cx.check(&KEPT, is_synced == said, 3..4, || match said {
                         true => ("a synced sensor says that it is not synced", "04"),
                         false => ("a sensor that was not synced says that it is", "09"),
                     });

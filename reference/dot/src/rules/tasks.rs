@@ -5,7 +5,7 @@
 
 use super::Checked;
 use super::ack::Receipt;
-use super::at::{At, Deferred};
+use super::context::{Deferred, RuleContext};
 use super::gap::Gap;
 use crate::codec::{Command, Notification, result};
 use crate::documents::SPEC;
@@ -148,9 +148,9 @@ impl Tasks {
     }
 
     /// Whether the trace shows a request for `task` that may still be running.
-    pub(super) fn is_open(&self, task: Task, at: &At<'_>) -> bool {
+    pub(super) fn is_open(&self, task: Task, cx: &RuleContext<'_>) -> bool {
         let window = self.windows[task as usize];
-        window.open > 0 && window.runs >= at.event.time
+        window.open > 0 && window.runs >= cx.event.time
     }
 
     /// Whether messages of `task` can only belong to its last request.
@@ -158,8 +158,8 @@ impl Tasks {
         self.windows[task as usize].open == 1
     }
 
-    pub(super) fn is_busy(&self, at: &At<'_>) -> bool {
-        Task::ALL.into_iter().any(|task| self.is_open(task, at))
+    pub(super) fn is_busy(&self, cx: &RuleContext<'_>) -> bool {
+        Task::ALL.into_iter().any(|task| self.is_open(task, cx))
     }
 
     /// The start of a connection that the trace shows.
@@ -177,10 +177,10 @@ impl Tasks {
         }
     }
 
-    pub(super) fn command(&mut self, command: &Command, at: &mut At<'_>) {
+    pub(super) fn command(&mut self, command: &Command, cx: &mut RuleContext<'_>) {
         use Command::*;
-        self.end(at.checked);
-        let time = at.event.time;
+        self.end(cx.checked);
+        let time = cx.event.time;
         let owed = match command {
             EraseFlash { .. } => return self.window(Task::Erase).request(time),
             StartRecording { .. } => return self.window(Task::Record).request(time),
@@ -205,36 +205,36 @@ impl Tasks {
         *owed = owed.saturating_add(1);
     }
 
-    pub(super) fn receipt(&mut self, receipt: &Receipt, at: &mut At<'_>) {
+    pub(super) fn receipt(&mut self, receipt: &Receipt, cx: &mut RuleContext<'_>) {
         let stopped = match receipt.command {
-            Command::GetState {} => return self.state(receipt, at),
+            Command::GetState {} => return self.state(receipt, cx),
             Command::StopRecording {} if receipt.is_success() => Task::Record,
             Command::StopExportData {} if receipt.is_success() => Task::Export,
             // Any acknowledge may give the state in which its command arrived.
-            _ => return self.claim(receipt, at),
+            _ => return self.claim(receipt, cx),
         };
         let window = self.window(stopped);
-        window.runs = window.runs.min(at.after(LATE));
+        window.runs = window.runs.min(cx.after(LATE));
     }
 
-    fn state(&mut self, receipt: &Receipt, at: &mut At<'_>) {
+    fn state(&mut self, receipt: &Receipt, cx: &mut RuleContext<'_>) {
         self.doubt = None;
         if receipt.result == result::INVALID {
             let message = "GetState, which is valid in any state, is refused as invalid";
-            return at.broke(&STATE, 3..4, message, "a state");
+            return cx.broke(&STATE, 3..4, message, "a state");
         }
         if !Task::is_state(receipt.result) {
             return;
         }
-        at.held(&STATE);
+        cx.held(&STATE);
         for task in Task::ALL.into_iter().filter(|task| task.state() != receipt.result) {
-            self.window(task).rule_out(at.event.time);
+            self.window(task).rule_out(cx.event.time);
         }
-        self.claim(receipt, at);
+        self.claim(receipt, cx);
     }
 
     /// Judges an acknowledge whose result says that a task is running.
-    fn claim(&mut self, receipt: &Receipt, at: &At<'_>) {
+    fn claim(&mut self, receipt: &Receipt, cx: &RuleContext<'_>) {
         let Some(task) = Task::ALL.into_iter().find(|task| task.state() == receipt.result) else {
             return;
         };
@@ -247,22 +247,22 @@ impl Tasks {
         if is_impossible {
             let message =
                 format!("the state is {:02x}, but no {} is running", receipt.result, task.name());
-            self.doubt = Some(at.defer(&STATE, 3..4, &message, "06, for idle"));
+            self.doubt = Some(cx.defer(&STATE, 3..4, &message, "06, for idle"));
         }
     }
 
-    pub(super) fn notification(&mut self, message: &Notification, at: &mut At<'_>) {
+    pub(super) fn notification(&mut self, message: &Notification, cx: &mut RuleContext<'_>) {
         use Notification::*;
-        let time = at.event.time;
+        let time = cx.event.time;
         let tasks: &[Task] = match message {
             FlashProcessBusy {} | FlashFull {} | InvalidFlashFormat {} => return,
-            RecordingTime { .. } => return answer(&mut self.owed.recording_time, message, at),
-            SyncStatus { .. } => return answer(&mut self.owed.sync_status, message, at),
-            StopSyncResult { .. } => return answer(&mut self.owed.sync_stopped, message, at),
+            RecordingTime { .. } => return answer(&mut self.owed.recording_time, message, cx),
+            SyncStatus { .. } => return answer(&mut self.owed.sync_status, message, cx),
+            StopSyncResult { .. } => return answer(&mut self.owed.sync_stopped, message, cx),
             ExportDataStopped {} => {
                 // Packets after a stop have a clause of their own.
                 self.window(Task::Export).end(time, ALWAYS);
-                return answer(&mut self.owed.export_stopped, message, at);
+                return answer(&mut self.owed.export_stopped, message, cx);
             }
             EraseFlashDone {} => &[Task::Erase],
             // The message listing calls it an update of the flash information, as a recording makes.
@@ -276,7 +276,7 @@ impl Tasks {
             }
         };
         let (task, is_possible) = (tasks[0], tasks.iter().any(|&t| self.window(t).sends >= time));
-        at.check(&REQUESTED, is_possible, 2..3, || {
+        cx.check(&REQUESTED, is_possible, 2..3, || {
             (
                 format!("{} arrives, but no {} is open", message.name(), task.name()),
                 "no such message",
@@ -302,8 +302,8 @@ impl Tasks {
     }
 }
 
-fn answer(owed: &mut u32, message: &Notification, at: &mut At<'_>) {
-    at.check(&REQUESTED, *owed > 0, 2..3, || {
+fn answer(owed: &mut u32, message: &Notification, cx: &mut RuleContext<'_>) {
+    cx.check(&REQUESTED, *owed > 0, 2..3, || {
         (format!("{} arrives without a request for it", message.name()), "no such message")
     });
     *owed = owed.saturating_sub(1);

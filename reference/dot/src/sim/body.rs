@@ -1,8 +1,8 @@
 //! From a motion to samples whose quantities agree with one another.
 
-use super::luck::Luck;
 use super::motion::Swing;
 use super::pose::Pose;
+use super::rng::Rng;
 use super::{Motion, Replay};
 use crate::codec::{Sample, Status};
 use crate::inertial::GRAVITY;
@@ -29,9 +29,9 @@ pub(super) struct Body {
 }
 
 impl Body {
-    pub(super) fn new(motion: &Motion, luck: &mut Luck) -> Self {
+    pub(super) fn new(motion: &Motion, rng: &mut Rng) -> Self {
         let source = match motion {
-            Motion::Pattern(pattern) => Source::Swing(Swing::new(*pattern, luck)),
+            Motion::Pattern(pattern) => Source::Swing(Swing::new(*pattern, rng)),
             Motion::Replay(replay) => Source::Replay(replay.clone(), None),
         };
         Self { source, heading: Rotation::NONE }
@@ -69,11 +69,13 @@ impl Body {
     pub(super) fn sample(&self, time: i64, period: i64, timestamp: u32) -> Sample {
         let seconds = period as f64 / SECOND as f64;
         let Pose { orientation, free_acceleration: [east, north, up], clipped } = self.pose(time);
+        // Rates and deltas come from two poses, so that they agree with the orientation.
         let dq = self.pose(time - period).orientation.inverse().times(orientation).shortest();
         let to_sensor = orientation.inverse();
         let felt = to_sensor.apply([east, north, up + GRAVITY]);
         let (acceleration, acc_bits) = clip(felt, ACCELEROMETER_RANGE);
         let (rate, gyr_bits) = clip(dq.turn().map(|angle| angle / seconds), GYROSCOPE_RANGE);
+        // A clipped accelerometer spoils the free acceleration too.
         let free = match orientation.apply(acceleration) {
             [east, north, up] if acc_bits != 0 => [east, north, up - GRAVITY],
             _ => [east, north, up],

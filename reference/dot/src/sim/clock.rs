@@ -20,6 +20,7 @@ impl Clock {
 
     /// The first sampling instant after `time`.
     pub(super) fn next_sample(self, time: i64, period: i64) -> i64 {
+        // Periods count from the epoch and not from the start, so synced sensors sample together.
         time + period - (time - self.epoch).rem_euclid(period)
     }
 }

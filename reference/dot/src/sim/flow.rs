@@ -1,7 +1,7 @@
 //! A host that follows the flows of the specification's figures.
 
 use super::battery::{CHARGE, DRAIN};
-use super::host::{Halt, Host, Step};
+use super::host::{Abort, Host, Step};
 use super::options::require;
 use super::radio::LATENCY;
 use super::{Action, Options, SimError, Simulation, named};
@@ -106,7 +106,7 @@ impl Plan {
             match host.connect().and_then(|()| self.attempt(host)).and_then(|()| host.disconnect())
             {
                 Ok(()) => return Ok(true),
-                Err(Halt::Lost) if host.disconnect().and_then(|()| host.wait(pause)).is_ok() => {}
+                Err(Abort::Lost) if host.disconnect().and_then(|()| host.wait(pause)).is_ok() => {}
                 Err(_) => break,
             }
         }

@@ -2,8 +2,8 @@
 
 use super::body::Body;
 use super::clock::Clock;
-use super::luck::Luck;
 use super::radio::Radio;
+use super::rng::Rng;
 use crate::Characteristic;
 use crate::codec::Notification;
 
@@ -13,13 +13,14 @@ pub(super) struct Hardware {
     pub(super) clock: Clock,
     pub(super) is_clock_shared: bool,
     pub(super) body: Body,
-    pub(super) luck: Luck,
+    pub(super) rng: Rng,
 }
 
 impl Hardware {
     /// When a stream or a recording that starts now has its first sample.
     pub(super) fn first_sample(&mut self, period: i64) -> i64 {
         let time = self.clock.next_sample(self.radio.now, period);
+        // A replay brings the real sensor's timestamps, unless those of a root come first.
         if let Some(timestamp) = self.body.begin(time).filter(|_| !self.is_clock_shared) {
             self.clock = Clock::new(time, timestamp);
         }

@@ -12,20 +12,20 @@ use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 
 /// Why a flow ends early.
-pub(super) enum Halt {
+pub(super) enum Abort {
     /// A sensor went away.
     Lost,
     /// Whoever takes the events wants no more.
-    Enough,
+    SinkClosed,
 }
 
-impl From<Refusal> for Halt {
+impl From<Refusal> for Abort {
     fn from(_: Refusal) -> Self {
         Self::Lost
     }
 }
 
-pub(super) type Step<T = ()> = Result<T, Halt>;
+pub(super) type Step<T = ()> = Result<T, Abort>;
 
 pub(super) struct Host<'a> {
     simulation: &'a mut Simulation,
@@ -73,7 +73,7 @@ impl<'a> Host<'a> {
                 _ => {}
             }
             if (self.sink)(event).is_break() {
-                return Err(Halt::Enough);
+                return Err(Abort::SinkClosed);
             }
         }
         Ok(())
@@ -95,7 +95,7 @@ impl<'a> Host<'a> {
         while self.now() < until {
             self.wait(SECOND.min(until - self.now()))?;
             if self.is_connected.contains(&false) {
-                return Err(Halt::Lost);
+                return Err(Abort::Lost);
             }
         }
         Ok(())
@@ -121,7 +121,7 @@ impl<'a> Host<'a> {
     /// Ends the connections that are open.
     pub(super) fn disconnect(&mut self) -> Step {
         self.sensors().try_for_each(|sensor| match self.act(sensor, Action::Disconnect) {
-            Err(Halt::Enough) => Err(Halt::Enough),
+            Err(Abort::SinkClosed) => Err(Abort::SinkClosed),
             _ => Ok(()),
         })
     }
@@ -152,7 +152,7 @@ impl<'a> Host<'a> {
     pub(super) fn result(&mut self, sensor: usize) -> Step<u8> {
         match Ack::decode(&self.act(sensor, Action::Read(Characteristic::ACK))?) {
             Ok(Ack::RecordingAck { result, .. } | Ack::SyncAck { result, .. }) => Ok(result),
-            Err(_) => Err(Halt::Lost),
+            Err(_) => Err(Abort::Lost),
         }
     }
 

@@ -1,7 +1,7 @@
 //! How a sensor moves.
 
-use super::luck::Luck;
 use super::pose::Pose;
+use super::rng::Rng;
 use super::{Replay, named};
 use crate::rotation::{Rotation, Vector};
 use crate::trace::SECOND;
@@ -32,7 +32,7 @@ pub enum Motion {
 }
 
 /// A [`Pattern`] with its choices made.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Swing {
     hertz: f64,
     degrees: Vector,
@@ -43,16 +43,29 @@ pub(super) struct Swing {
 }
 
 impl Swing {
-    pub(super) fn new(pattern: Pattern, luck: &mut Luck) -> Self {
-        let (hertz, degrees, acceleration, turn_rate) = match pattern {
-            Pattern::Still => (0.0, [0.0; 3], [0.0; 3], 0.0),
-            Pattern::Walk => (0.9, [5.0, 25.0, 6.0], [2.0, 0.8, 3.0], 0.0),
-            Pattern::Spin => (0.0, [0.0; 3], [0.0; 3], 90.0),
-            Pattern::Shake => (7.0, [70.0, 10.0, 10.0], [230.0, 40.0, 40.0], 0.0),
+    pub(super) fn new(pattern: Pattern, rng: &mut Rng) -> Self {
+        let still = Self::default();
+        let mut swing = match pattern {
+            Pattern::Still => still,
+            Pattern::Walk => Self {
+                hertz: 0.9,
+                degrees: [5.0, 25.0, 6.0],
+                acceleration: [2.0, 0.8, 3.0],
+                ..still
+            },
+            Pattern::Spin => Self { turn_rate: 90.0, ..still },
+            Pattern::Shake => Self {
+                hertz: 7.0,
+                degrees: [70.0, 10.0, 10.0],
+                acceleration: [230.0, 40.0, 40.0],
+                ..still
+            },
         };
-        let (hertz, heading) = (hertz * luck.between(0.9, 1.1), luck.between(-170.0, 170.0));
-        let phases = [(); 3].map(|()| luck.between(0.0, TAU));
-        Self { hertz, degrees, acceleration, turn_rate, heading, phases }
+        // The order of these draws is part of what a seed gives.
+        swing.hertz *= rng.between(0.9, 1.1);
+        swing.heading = rng.between(-170.0, 170.0);
+        swing.phases = [(); 3].map(|()| rng.between(0.0, TAU));
+        swing
     }
 
     pub(super) fn pose(&self, time: i64) -> Pose {

@@ -15,13 +15,21 @@ pub(super) struct Link {
     pub(super) drops: Option<i64>,
 }
 
+/// A notification that waits for the next connection interval.
+#[derive(Debug)]
+struct Queued {
+    due: i64,
+    which: Characteristic,
+    bytes: Vec<u8>,
+}
+
 #[derive(Debug)]
 pub(super) struct Radio {
     pub(super) id: SensorId,
     pub(super) now: i64,
     pub(super) link: Option<Link>,
     pub(super) events: Vec<Event>,
-    queue: VecDeque<(i64, Characteristic, Vec<u8>)>,
+    queue: VecDeque<Queued>,
 }
 
 impl Radio {
@@ -53,13 +61,13 @@ impl Radio {
 
     /// Notifies in the next connection interval.
     pub(super) fn queue(&mut self, which: Characteristic, bytes: Vec<u8>) {
-        self.queue.push_back((self.now + LATENCY, which, bytes));
+        self.queue.push_back(Queued { due: self.now + LATENCY, which, bytes });
     }
 
     /// Sends what is queued for `until` or earlier.
     pub(super) fn flush(&mut self, until: i64) {
-        while self.queue.front().is_some_and(|&(due, ..)| due <= until) {
-            if let Some((_, which, bytes)) = self.queue.pop_front() {
+        while self.queue.front().is_some_and(|next| next.due <= until) {
+            if let Some(Queued { which, bytes, .. }) = self.queue.pop_front() {
                 self.deliver(which, bytes);
             }
         }
@@ -67,11 +75,12 @@ impl Radio {
 
     pub(super) fn due(&self) -> Option<i64> {
         let drops = self.link.as_ref().and_then(|link| link.drops);
-        self.queue.front().map(|&(due, ..)| due).into_iter().chain(drops).min()
+        self.queue.front().map(|next| next.due).into_iter().chain(drops).min()
     }
 
     fn deliver(&mut self, which: Characteristic, mut bytes: Vec<u8>) {
         if let Some(link) = self.link.as_ref().filter(|link| link.subscriptions.contains(&which)) {
+            // ATT cuts a notification to the MTU less its own header, and says nothing.
             bytes.truncate(usize::from(link.mtu) - 3);
             self.log(Op::Notify(which, bytes));
         }

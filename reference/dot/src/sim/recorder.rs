@@ -12,7 +12,7 @@ const ERASING: i64 = 2 * SECOND;
 /// The time between two export packets.
 pub(super) const PACKET_INTERVAL: i64 = 5_000;
 /// The pause after the last packet, in which a host can still ask for a retransmission.
-const LAST_CALL: i64 = 200_000;
+const RETRANSMISSION_WAIT: i64 = 200_000;
 
 #[derive(Debug)]
 struct Export {
@@ -110,7 +110,7 @@ impl Recorder {
             }
             (Command::StopExportData {}, State::Exporting(export)) => {
                 hardware.reply(&Notification::ExportDataStopped {});
-                let late = if hardware.luck.has(Fault::LateData) { LATE_PACKETS } else { 0 };
+                let late = if hardware.rng.has(Fault::LateData) { LATE_PACKETS } else { 0 };
                 for number in (export.next..export.file.samples).take(late) {
                     let data = export.data(number, &self.selection);
                     hardware.reply(&Notification::ExportFileData { number, data });
@@ -144,8 +144,9 @@ impl Recorder {
 
     fn use_flash(&mut self, command: &Command, rate: u16, hardware: &mut Hardware) -> u8 {
         use Notification::*;
+        // The first command always meets the fault, so that a short run shows it.
         let odds = if std::mem::replace(&mut self.has_been_busy, true) { 3 } else { 1 };
-        if hardware.luck.strikes(Fault::BusyFlash, odds) {
+        if hardware.rng.occurs(Fault::BusyFlash, odds) {
             hardware.reply(&FlashProcessBusy {});
             return result::BUSY;
         }
@@ -159,6 +160,7 @@ impl Recorder {
             _ if !self.flash.is_formatted => Err(InvalidFlashFormat {}),
             Command::StartRecording { .. } if self.flash.room() == 0 => Err(FlashFull {}),
             Command::StartRecording { utc, seconds } => {
+                // The file gets its full length now. A stop cuts it, and its end is when the recorder is due.
                 let timed = (seconds != UNTIMED).then(|| u32::from(seconds) * u32::from(rate));
                 let samples = timed.unwrap_or(u32::MAX).min(self.flash.room());
                 let start = hardware.first_sample(period(rate).into());
@@ -226,14 +228,14 @@ impl Export {
         let (number, mut data) = (self.next, self.data(self.next, selection));
         self.next += 1;
         let is_last = self.next == self.file.samples;
-        self.due = hardware.radio.now + if is_last { LAST_CALL } else { PACKET_INTERVAL };
+        self.due = hardware.radio.now + if is_last { RETRANSMISSION_WAIT } else { PACKET_INTERVAL };
         // No host could notice the loss of the last packet.
         let is_safe = std::mem::take(&mut self.is_resent) || is_last;
-        if !is_safe && hardware.luck.strikes(Fault::Loss, PACKET_ODDS) {
+        if !is_safe && hardware.rng.occurs(Fault::Loss, PACKET_ODDS) {
             return;
         }
-        if hardware.luck.strikes(Fault::CorruptExport, PACKET_ODDS) {
-            data.fill_with(|| hardware.luck.below(256) as u8);
+        if hardware.rng.occurs(Fault::CorruptExport, PACKET_ODDS) {
+            data.fill_with(|| hardware.rng.below(256) as u8);
             hardware.notify(&Notification::ExportFileDataInvalid { number, data });
         } else {
             hardware.notify(&Notification::ExportFileData { number, data });

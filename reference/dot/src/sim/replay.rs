@@ -93,6 +93,7 @@ impl Replay {
     /// `time` folded into the recording, and the rows around it.
     fn around(&self, time: i64) -> (i64, [&(i64, Pose); 2]) {
         let span = self.span();
+        // Playing forwards and then backwards makes an endless motion with no jump in it.
         let time = span - (time.rem_euclid(2 * span) - span).abs();
         let after = self.rows.partition_point(|&(at, _)| at <= time).clamp(1, self.rows.len() - 1);
         (time, [&self.rows[after - 1], &self.rows[after]])

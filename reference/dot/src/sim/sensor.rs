@@ -5,9 +5,9 @@ use super::body::Body;
 use super::clock::Clock;
 use super::flash::{FACTORY_UTC, File, Flash};
 use super::hardware::{Hardware, padded};
-use super::luck::Luck;
 use super::radio::Radio;
 use super::recorder::Recorder;
+use super::rng::Rng;
 use super::settings::Settings;
 use super::streamer::Streamer;
 use super::sync::Sync;
@@ -55,20 +55,22 @@ pub(super) struct Sensor {
 impl Sensor {
     pub(super) fn new(index: usize, address: Address, options: &Options) -> Self {
         let name = options.names.get(index).unwrap_or(&options.name);
-        let mut luck = Luck::new(options.seed, index, &options.faults);
+        let mut rng = Rng::new(options.seed, index, &options.faults);
+        // Only one sensor fails its synchronization, and the seed says which.
         if options.seed % options.sensors as u64 != index as u64 {
-            luck.spend(Fault::FailedSync);
+            rng.take_fault(Fault::FailedSync);
         }
-        let body = Body::new(&options.motions[index % options.motions.len()], &mut luck);
-        let booted = -i64::from(luck.below(600 * SECOND as u32));
+        let body = Body::new(&options.motions[index % options.motions.len()], &mut rng);
+        // It was powered on before time zero, so that timestamps do not start at zero.
+        let booted = -i64::from(rng.below(600 * SECOND as u32));
         let clock = options.clock.map_or(Clock::new(booted, 0), |start| Clock::new(0, start));
-        let mut flash = Flash::new(options.first_generation, !luck.has(Fault::UnformattedFlash));
+        let mut flash = Flash::new(options.first_generation, !rng.has(Fault::UnformattedFlash));
         let hardware = Hardware {
             radio: Radio::new(address.into()),
             clock,
             is_clock_shared: false,
             body,
-            luck,
+            rng,
         };
         flash.files.extend((0..options.recordings).map(|file| {
             File::new(
@@ -126,7 +128,7 @@ impl Sensor {
         [self.streamer.due(), self.recorder.due(), self.sync.due()].into_iter().flatten().min()
     }
 
-    fn bedtime(&self) -> Option<i64> {
+    fn sleep_due(&self) -> Option<i64> {
         let is_idle = self.power == Power::On && self.work().is_none();
         Some(self.last_active + self.settings.timeout(self.is_connected()).filter(|_| is_idle)?)
     }
@@ -134,7 +136,7 @@ impl Sensor {
     /// When it next does something of its own accord.
     pub(super) fn due(&self) -> Option<i64> {
         let battery = self.gauge.due(self.power == Power::On);
-        [self.hardware.radio.due(), self.work(), battery, self.bedtime()]
+        [self.hardware.radio.due(), self.work(), battery, self.sleep_due()]
             .into_iter()
             .flatten()
             .min()
@@ -144,7 +146,9 @@ impl Sensor {
     pub(super) fn step(&mut self, now: i64, root: Option<Clock>) {
         let is_due = |due: Option<i64>| due.is_some_and(|due| due <= now);
         self.hardware.radio.now = now;
+        // Replies that were queued earlier go out before anything new.
         self.hardware.radio.flush(now);
+        // The timeout of power saving counts from the end of the work.
         if self.work().is_some() {
             self.last_active = now;
         }
@@ -164,7 +168,7 @@ impl Sensor {
         if is_due(self.hardware.radio.link.as_ref().and_then(|link| link.drops)) {
             self.disconnect(Side::Link);
         }
-        if is_due(self.bedtime()) {
+        if is_due(self.sleep_due()) {
             self.power_down(Power::Saving);
         }
     }
@@ -182,10 +186,11 @@ impl Sensor {
                 self.hardware.radio.log(Op::Advertise { name, company });
             }
             Action::Connect => {
-                let luck = &mut self.hardware.luck;
-                let life = luck.spend(Fault::Disconnect).then(|| luck.below(2 * SECOND as u32));
+                let rng = &mut self.hardware.rng;
+                let life = rng.take_fault(Fault::Disconnect).then(|| rng.below(2 * SECOND as u32));
                 self.hardware.radio.connect(life.map(|life| now + SECOND + i64::from(life)));
                 self.last_active = now;
+                // A connected sensor cannot hear the root, so its synchronization fails.
                 if self.sync.due().is_some() {
                     self.finish_sync(None);
                 }
@@ -200,8 +205,8 @@ impl Sensor {
             Action::Subscribe(which) => self.subscribe(which, true)?,
             Action::Unsubscribe(which) => self.subscribe(which, false)?,
             Action::Mtu(offered) => {
-                let Hardware { radio, luck, .. } = &mut self.hardware;
-                let largest = if luck.has(Fault::SmallMtu) { DEFAULT_MTU } else { LARGEST_MTU };
+                let Hardware { radio, rng, .. } = &mut self.hardware;
+                let largest = if rng.has(Fault::SmallMtu) { DEFAULT_MTU } else { LARGEST_MTU };
                 let mtu = offered.clamp(DEFAULT_MTU, largest);
                 radio.link.iter_mut().for_each(|link| link.mtu = mtu);
                 radio.log(Op::Mtu(mtu));
@@ -215,6 +220,7 @@ impl Sensor {
     fn request(&mut self, op: Op, allows: fn(&Entry) -> bool) -> Result<(), Refusal> {
         let entry = op.characteristic().and_then(table::entry);
         let radio = &mut self.hardware.radio;
+        // A client here can be faster than any radio. Its next command must not overtake a reply.
         if !matches!(op, Op::Read(..)) {
             radio.flush(i64::MAX);
         }
@@ -316,6 +322,7 @@ impl Sensor {
         if self.gauge.is_flat() {
             return;
         }
+        // Power saving keeps the clock and a heading reset. A restart does not.
         if self.power == Power::Off {
             (self.booted, self.ack) = (now, None);
             (self.hardware.clock, self.hardware.is_clock_shared) = (Clock::new(now, 0), false);

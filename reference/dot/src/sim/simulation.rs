@@ -109,9 +109,11 @@ impl Simulation {
     /// Lets time pass until `time`. Its events pile up until they are [drained](Self::drain).
     pub fn advance(&mut self, time: i64) {
         let time = time.min(TIME_SECONDS * SECOND);
+        // Time jumps from one due instant to the next, so an idle day costs no more than a second.
         while let Some(due) = self.due().filter(|&due| due <= time) {
             self.now = self.now.max(due);
             let press = self.presses.pop_if(|press| press.time <= due);
+            // Sensors that are due at the same instant go by their index, so a seed gives one trace.
             for index in 0..self.sensors.len() {
                 if self.sensors[index].due().is_some_and(|own| own <= due) {
                     let root = self.root_clock(index);

@@ -57,7 +57,8 @@ impl Streamer {
     pub(super) fn control(&mut self, bytes: &[u8], rate: u16, hardware: &mut Hardware) {
         match *bytes {
             [1, 0, _] => {
-                let late = if hardware.luck.has(Fault::LateData) { LATE_PACKETS } else { 0 };
+                // These are the samples that a real sensor has queued when the stop arrives.
+                let late = if hardware.rng.has(Fault::LateData) { LATE_PACKETS } else { 0 };
                 for _ in 0..late {
                     if let Some((carrier, bytes)) = self.payload(hardware) {
                         hardware.radio.queue(carrier, bytes);
@@ -66,6 +67,7 @@ impl Streamer {
                 self.halt();
             }
             [1, 1, mode] if self.run.is_none() && Mode(mode).name().is_some() => {
+                // 120 Hz is for recording only.
                 let period = period(rate.min(60)).into();
                 (self.mode, self.run) =
                     (Mode(mode), Some(Run { period, next: hardware.first_sample(period) }));
@@ -99,12 +101,12 @@ impl Streamer {
         let run = self.run.as_mut()?;
         let time = run.next;
         run.next += run.period;
-        if hardware.body.is_lost(time) || hardware.luck.strikes(Fault::Loss, PACKET_ODDS) {
+        if hardware.body.is_lost(time) || hardware.rng.occurs(Fault::Loss, PACKET_ODDS) {
             return None;
         }
         let mut sample = hardware.body.sample(time, run.period, hardware.clock.timestamp(time));
         if let Some(&Quantity::Opaque(size)) = self.mode.quantities()?.last() {
-            sample.opaque = (0..size).map(|_| hardware.luck.below(256) as u8).collect();
+            sample.opaque = (0..size).map(|_| hardware.rng.below(256) as u8).collect();
         }
         Some((self.mode.characteristic()?, sample.encode(self.mode).ok()?))
     }

@@ -63,9 +63,8 @@ impl Sync {
         let Some((root, clock)) = root.zip(heard).filter(|_| hardware.radio.link.is_none()) else {
             return TOO_FEW_SAMPLES;
         };
-        if hardware.luck.spend(Fault::FailedSync) {
-            return [TOO_FEW_SAMPLES, SKEW_TOO_LARGE, START_TIMING]
-                [hardware.luck.below(3) as usize];
+        if hardware.rng.take_fault(Fault::FailedSync) {
+            return [TOO_FEW_SAMPLES, SKEW_TOO_LARGE, START_TIMING][hardware.rng.below(3) as usize];
         }
         (*self, hardware.clock, hardware.is_clock_shared) = (Self::Synced { root }, clock, true);
         SUCCESS

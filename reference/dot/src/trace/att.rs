@@ -154,6 +154,7 @@ impl Connection {
                 let op = if bits & 3 == 0 { Op::Unsubscribe } else { Op::Subscribe };
                 self.emit(op(which), out);
             }
+            // A long write comes in parts, each with its offset, and counts once it is executed.
             (PREPARE_REQUEST, Some(Target::Value(which)), &[a, b, ref part @ ..]) => {
                 let value = self.prepared.entry(which).or_default();
                 value.resize(usize::from(u16::from_le_bytes([a, b])).min(VALUE_BYTES), 0);
@@ -203,10 +204,12 @@ impl Connection {
                     self.finish_read(out);
                 }
             }
+            // A host may find the end of a value by reading past it.
             (ERROR, [BLOB_REQUEST, ..], Some(reading)) => {
                 reading.awaits_response = reading.bytes.is_empty();
                 self.finish_read(out);
             }
+            // An entry is a handle, the properties, the value's handle and a UUID of 2 or 16 bytes.
             (BY_TYPE_RESPONSE, &[size @ (7 | 21), ref list @ ..], _)
                 if self.sought_type == DECLARATION =>
             {

@@ -213,6 +213,7 @@ impl<W: Write> BtsnoopWriter<W> {
         let size = (body.len() as u16).wrapping_add(1).to_le_bytes();
         let frame = [&size[..], &ATT_CHANNEL.to_le_bytes(), &[opcode], &body].concat();
         for (index, fragment) in frame.chunks(FRAGMENT_BYTES).enumerate() {
+            // These bits mark the first fragment of a frame, and the others.
             let header = (peer.handle | if index == 0 { 0x2000 } else { 0x1000 }).to_le_bytes();
             let size = (fragment.len() as u16).to_le_bytes();
             self.packet(opcode & 1 == 1, &[&[ACL], &header, &size, fragment])?;
@@ -227,6 +228,7 @@ impl<W: Write> BtsnoopWriter<W> {
 
     fn packet(&mut self, received: bool, parts: &[&[u8]]) -> io::Result<()> {
         let data = parts.concat();
+        // Bit 0 is the direction, and bit 1 is set for a command or an event.
         let flags = u32::from(received) | u32::from(data[0] != ACL) << 1;
         let time = self.time.unwrap_or(0);
         let time = if time > ABSOLUTE { time } else { time.saturating_add(self.epoch) };

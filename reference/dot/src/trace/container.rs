@@ -63,6 +63,7 @@ impl Packet {
 
     fn monitor(&mut self, adapter: u16, opcode: u16, data: &[u8]) {
         self.adapter = adapter.into();
+        // The monitor's opcodes: 3 is an event, 4 is data that was sent and 5 data that was received.
         let kind = match opcode {
             3 => EVENT,
             4 | 5 => ACL,
@@ -91,6 +92,7 @@ impl Packet {
     }
 
     fn set_time(&mut self, micros: i128) {
+        // Half of the limit, so that the difference of two times is within it too.
         let most = i128::from(TIME_SECONDS / 2 * SECOND);
         self.time = micros.clamp(-most, most) as i64;
     }

@@ -71,6 +71,7 @@ impl Handles {
     }
 
     pub(super) fn target(&self, handle: u16) -> Option<Target> {
+        // A descriptor belongs to the nearest value before it.
         let owner = || {
             self.learnt.range(..handle).rev().find_map(|(&at, learnt)| match *learnt {
                 Learnt::Value(found) => Some((at, found)),

@@ -91,6 +91,7 @@ impl<R: Read> Capture<R> {
                 self.close(time, u16::from_le_bytes([a, b]), by);
                 Ok(())
             }
+            // 0x0a and 0x29 are the two versions of the enhanced event, which start the same way.
             (EVENT, &[LE_META, _, CONNECTED | 0x0a | 0x29, 0, a, b, role, _, ref rest @ ..]) => {
                 address(rest).map_or(Ok(()), |peer| {
                     self.open(time, u16::from_le_bytes([a, b]), role == 1, peer)
@@ -150,7 +151,9 @@ impl<R: Read> Capture<R> {
 
     fn data(&mut self, time: i64, header: u16, size: u16, data: &[u8]) -> io::Result<()> {
         let key = self.key(header);
+        // The two bits above the handle are 01 in each fragment but the first.
         let is_first = header >> 12 & 3 != 1;
+        // A capture may start in mid-connection, which then has a handle but no address.
         if !self.links.contains_key(&key) {
             if !is_first || channel(data) != Some(ATT_CHANNEL) {
                 return Ok(());

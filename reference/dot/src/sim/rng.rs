@@ -3,12 +3,12 @@
 use super::Fault;
 
 #[derive(Debug, Clone)]
-pub(super) struct Luck {
+pub(super) struct Rng {
     state: u64,
     faults: Vec<Fault>,
 }
 
-impl Luck {
+impl Rng {
     pub(super) fn new(seed: u64, sensor: usize, faults: &[Fault]) -> Self {
         Self { state: seed ^ (sensor as u64) << 48, faults: faults.to_vec() }
     }
@@ -29,13 +29,13 @@ impl Luck {
         self.faults.contains(&fault)
     }
 
-    /// Whether `fault` is on and strikes now, as it does about once in `times`.
-    pub(super) fn strikes(&mut self, fault: Fault, times: u32) -> bool {
+    /// Whether `fault` is on and occurs now, as it does about once in `times`.
+    pub(super) fn occurs(&mut self, fault: Fault, times: u32) -> bool {
         self.has(fault) && self.below(times) == 0
     }
 
     /// Whether `fault` was on. It is off from now on.
-    pub(super) fn spend(&mut self, fault: Fault) -> bool {
+    pub(super) fn take_fault(&mut self, fault: Fault) -> bool {
         let was_on = self.has(fault);
         self.faults.retain(|&other| other != fault);
         was_on

@@ -10,13 +10,14 @@ use std::ops::Range;
 /// The span of a whole value.
 pub(super) const ALL: Range<usize> = 0..usize::MAX;
 
-pub(super) struct At<'a> {
+/// What each rule is given, under the name `cx`.
+pub(super) struct RuleContext<'a> {
     pub(super) event: &'a Event,
     pub(super) origin: Origin,
     pub(super) checked: &'a mut Checked,
 }
 
-impl At<'_> {
+impl RuleContext<'_> {
     /// The microseconds since `earlier`.
     pub(super) fn since(&self, earlier: i64) -> i64 {
         self.event.time.saturating_sub(earlier)
