@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tools import FITCONFORM, clauses, require
+from tools import FITCONFORM, clauses, require, run
 
 CLIENTS = Path("spec-tests/dot/clients").resolve()
 
@@ -54,7 +54,11 @@ STREAM = Client(
     twins=(
         Twin('"<I9f"', '"<I8f"', "dot.client.callback"),
         NO_REVERT,
-        Twin("read_gatt_char(uuid(0x3001))", "read_gatt_char(uuid(0x3002))", "dot.link.exists dot.client.data"),
+        Twin(
+            "read_gatt_char(uuid(0x3001))",
+            "read_gatt_char(uuid(0x3002))",
+            "dot.link.exists dot.client.data",
+        ),
     ),
 )
 THREADS = Client(
@@ -133,17 +137,26 @@ def judge(client: Client, twin: Twin | None) -> str:
         command = [FITCONFORM, "dot", "run", *(word.replace("{}", path) for word in words)]
         (Path(folder) / "stdin").write_text(client.stdin)
         with open(f"{folder}/stdin") as stdin, open(f"{folder}/report", "w+") as stdout:
-            run = subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, text=True, env=os.environ | paths)
+            process = subprocess.Popen(
+                command,
+                stdin=stdin,
+                stdout=stdout,
+                stderr=subprocess.PIPE,
+                text=True,
+                env=os.environ | paths,
+            )
             printed = ""
-            for line in run.stderr or []:
+            for line in process.stderr or []:
                 printed += line
                 if client.ready and client.ready in line and printed.count(client.ready) == 2:
-                    run.send_signal(signal.SIGINT)
-            status = run.wait()
+                    process.send_signal(signal.SIGINT)
+            status = process.wait()
             stdout.seek(0)
             text = stdout.read()
 
-    name = " ".join([client.file, *client.command[2:3], Path(client.library).name, *client.options[:1]])
+    name = " ".join(
+        [client.file, *client.command[2:3], Path(client.library).name, *client.options[:1]]
+    )
     require(status == (1 if twin else 0), f"{name} {twin} gave {status}", text[:1500], printed)
     report = json.loads(text)
     expected = sorted(twin.clause.split()) if twin else []
@@ -157,8 +170,20 @@ def judge_all(clients: list[Client]) -> None:
     """The clients mostly wait, so they run side by side."""
     runs = [(client, twin) for client in clients for twin in (None, *client.twins)]
     with ThreadPoolExecutor(4) as pool:
-        for line in pool.map(lambda run: judge(*run), runs):
+        for line in pool.map(lambda pair: judge(*pair), runs):
             print(line, file=sys.stderr)
+
+
+def judge_endings() -> None:
+    """The time limit lets a client clean up, and a missing bus daemon is named."""
+    script = "trap 'echo cleaned up; exit' INT; while :; do sleep 0.1; done"
+    done = run(FITCONFORM, "dot", "run", "--time-limit", 3, "--", "sh", "-c", script, status=2)
+    require("cleaned up" in done.stderr and "killed" not in done.stderr, done.stderr)
+    show = ["/bin/sh", "-c", "echo $DBUS_SYSTEM_BUS_ADDRESS"]
+    program = shutil.which(FITCONFORM)
+    done = run(program, "dot", "run", "--", *show, status=2, env={"PATH": "/nonexistent"})
+    require("dbus-daemon is not installed" in done.stderr, done.stderr)
+    require(bool(re.match(r"unix:path=\S+/fitconform-\w+/bus\n", done.stderr)), done.stderr)
 
 
 def on_bleak(library: str) -> list[Client]:
@@ -170,3 +195,4 @@ if __name__ == "__main__":
     older_noble = replace(NOBLE, command=["node", "{}", "@abandonware/noble"])
     bleaks = [client for library in ["", *sys.argv[1:]] for client in on_bleak(library)]
     judge_all([NODE_BLE, NOBLE, older_noble, WEB, *bleaks])
+    judge_endings()

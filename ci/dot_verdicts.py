@@ -28,7 +28,9 @@ def main() -> None:
     require(bool(traces), "there is no DOT trace among the verdicts")
     for row in traces:
         command = [FITCONFORM, "check", "--format", "json", str(FOLDER / row["file"])]
-        [file] = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)["files"]
+        [file] = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)[
+            "files"
+        ]
         severities, is_faulty = VERDICTS[row["verdict"]]
         found = [each for each in file["findings"] if each["severity"] in severities]
         is_named = not is_faulty or re.search(row.get("cause", ""), json.dumps(found))

@@ -139,7 +139,8 @@ fn a_generated_trace_breaks_nothing_from_wherever_it_is_read() {
     for seed in 0..25 {
         let trace = Dot.valid("dot-session", &mut Dice::seeded(seed)).unwrap();
         let events = read_all(&trace[..]).unwrap();
-        let is_sample = |start: &usize| events[*start].op.name() == "notify" && start % 16 > 0;
+        let is_sample =
+            |start: &usize| events[*start].op.name() == "notify" && !start.is_multiple_of(16);
         for start in (0..events.len()).filter(|start| !is_sample(start)) {
             let mut checker = fitconform_dot::Checker::default();
             for event in events[start..].iter().take(300) {

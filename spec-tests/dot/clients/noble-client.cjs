@@ -37,5 +37,7 @@ async function stream(sensor) {
 }
 
 process.on("uncaughtException", (error) => console.error(error.message));
-noble.on("stateChange", (/** @type {string} */ state) => state === "poweredOn" && noble.startScanning());
+noble.on("stateChange", (/** @type {string} */ state) => {
+  if (state === "poweredOn") noble.startScanning();
+});
 noble.once("discover", stream);

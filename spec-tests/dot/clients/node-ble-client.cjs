@@ -21,7 +21,8 @@ function frame(...data) {
 async function connect(device) {
   await device.connect();
   const gatt = await device.gatt();
-  return async (short) => (await gatt.getPrimaryService(uuid(`${short[0]}000`))).getCharacteristic(uuid(short));
+  return async (short) =>
+    (await gatt.getPrimaryService(uuid(`${short[0]}000`))).getCharacteristic(uuid(short));
 }
 
 async function main() {

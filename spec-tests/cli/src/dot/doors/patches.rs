@@ -6,11 +6,12 @@ use std::path::Path;
 use std::process::Command;
 
 const NOBLE: &str = "noble.cjs";
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 6] = [
     ("sitecustomize.py", include_str!("scripts/sitecustomize.py")),
     ("fitconform_bleak.py", include_str!("scripts/fitconform_bleak.py")),
     ("fitconform_bridge.py", include_str!("scripts/fitconform_bridge.py")),
     ("fitconform_gatt.py", include_str!("scripts/fitconform_gatt.py")),
+    ("fitconform_hooks.py", include_str!("scripts/fitconform_hooks.py")),
     (NOBLE, include_str!("scripts/noble.cjs")),
 ];
 

@@ -128,7 +128,8 @@
     }
 
     async readValue() {
-      const reply = await this.characteristic.service.device.gatt.ask("read", { handle: this.handle });
+      const server = this.characteristic.service.device.gatt;
+      const reply = await server.ask("read", { handle: this.handle });
       return (this.value = fromHex(reply.hex));
     }
 
@@ -149,9 +150,11 @@
       this.service = service;
       this.uuid = /** @type {string} */ (row.uuid);
       const names = ["broadcast", "read", "writeWithoutResponse", "write", "notify", "indicate"];
-      this.properties = Object.fromEntries(names.map((name) => [name, row.properties.includes(name)]));
-      /** @type {Descriptor[]} */
-      this.descriptors = row.descriptors.map((/** @type {Message} */ each) => new Descriptor(this, each));
+      const pairs = names.map((name) => [name, row.properties.includes(name)]);
+      this.properties = Object.fromEntries(pairs);
+      /** @type {Message[]} */
+      const descriptors = row.descriptors;
+      this.descriptors = descriptors.map((each) => new Descriptor(this, each));
     }
 
     /** @type {(op: string, fields?: Message) => Promise<Message>} */
@@ -237,8 +240,9 @@
       super();
       this.device = device;
       this.uuid = /** @type {string} */ (row.uuid);
-      /** @type {Characteristic[]} */
-      this.all = row.characteristics.map((/** @type {Message} */ each) => new Characteristic(this, each));
+      /** @type {Message[]} */
+      const characteristics = row.characteristics;
+      this.all = characteristics.map((each) => new Characteristic(this, each));
     }
 
     /** @param {Name} [name] */
@@ -339,7 +343,9 @@
     !filter.services?.length &&
     (filter.name ?? name) === name &&
     name.startsWith(filter.namePrefix ?? "") &&
-    (filter.manufacturerData ?? []).every((/** @type {Message} */ each) => each.companyIdentifier === company);
+    (filter.manufacturerData ?? []).every(
+      (/** @type {Message} */ each) => each.companyIdentifier === company,
+    );
 
   class Bluetooth extends EventTarget {
     async getAvailability() {
@@ -364,9 +370,11 @@
       await ask("scan");
       await new Promise((resolve) => setTimeout(resolve, SCAN_TIME));
       await ask("stop_scan");
-      const found = [...heard.values()].filter((each) => filters?.some((one) => passes(one, each)) ?? true);
+      const found = [...heard.values()].filter(
+        (each) => filters?.some((filter) => passes(filter, each)) ?? true,
+      );
       const chosen = found.find(({ sensor }) => !devices.has(sensor)) ?? found[0];
-      if (!chosen) throw new DOMException("No simulated sensor matches the filters.", "NotFoundError");
+      if (!chosen) throw new DOMException("No simulated sensor matches.", "NotFoundError");
       const device = devices.get(chosen.sensor) ?? new Device(chosen);
       devices.set(device.id, device);
       services.forEach((uuid) => device.allowed.add(uuid));

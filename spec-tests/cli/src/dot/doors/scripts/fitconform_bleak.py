@@ -11,7 +11,6 @@ import functools
 import importlib.metadata
 import inspect
 import time
-import traceback
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -80,7 +79,15 @@ class Scanner(BaseBleakScanner):
         if self.bridge is None or self.is_filtered:
             return
         address, name, makers = event["sensor"], event["name"], {event["company"]: b""}
-        data = AdvertisementData(local_name=name, manufacturer_data=makers, service_data={}, service_uuids=[], tx_power=None, rssi=RSSI, platform_data=())
+        data = AdvertisementData(
+            local_name=name,
+            manufacturer_data=makers,
+            service_data={},
+            service_uuids=[],
+            tx_power=None,
+            rssi=RSSI,
+            platform_data=(),
+        )
         details = {"path": None, "props": {"Address": address, "Name": name, "RSSI": RSSI}}
         old: Message = {"rssi": RSSI, "uuids": [], "manufacturer_data": makers}
         takes_old = "rssi" in inspect.signature(BLEDevice).parameters
@@ -220,20 +227,21 @@ class Client(BaseBleakClient):
         message = f"Characteristic {specifier} was not found!"
         raise not_found(specifier) if not_found else BleakError(message)
 
-    async def read_gatt_char(self, char_specifier: Any, **_: Any) -> bytearray:
+    # The parameters have the names of bleak 0.14, whose clients call these methods themselves.
+    async def read_gatt_char(self, char_specifier: Any, **_: Any) -> bytearray:  # type: ignore[override]
         return bytearray.fromhex((await self.ask("read", char=self.uuid(char_specifier)))["hex"])
 
     async def write_gatt_char(self, char_specifier: Any, data: Any, response: bool = False) -> None:
         await self.ask("write", char=self.uuid(char_specifier), hex=bytes(data).hex())
 
-    async def read_gatt_descriptor(self, handle: Any, **_: Any) -> bytearray:
+    async def read_gatt_descriptor(self, handle: Any, **_: Any) -> bytearray:  # type: ignore[override]
         reply = await self.ask("read", handle=getattr(handle, "handle", handle))
         return bytearray.fromhex(reply["hex"])
 
     async def write_gatt_descriptor(self, handle: Any, data: Any) -> None:
         await self.ask("write", handle=getattr(handle, "handle", handle), hex=bytes(data).hex())
 
-    async def start_notify(self, char_specifier: Any, callback: Any, **_: Any) -> None:
+    async def start_notify(self, char_specifier: Any, callback: Any, **_: Any) -> None:  # type: ignore[override]
         uuid = self.uuid(char_specifier)
         if not HAS_FRONT_END:
             callback = with_sender(callback, self.find(char_specifier).handle)
@@ -262,82 +270,3 @@ def with_sender(callback: Any, handle: int) -> Callable[[bytearray], Any]:
     if inspect.iscoroutinefunction(callback):
         return lambda data: asyncio.ensure_future(callback(handle, data))
     return functools.partial(callback, handle)
-
-
-def watched(callback: Any, client: Client, specifier: Any) -> Any:
-    """A notification callback whose exceptions the simulator hears of. bleak only logs them."""
-
-    def report(error: Exception) -> None:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        place = "" if frame.filename == __file__ else f", at {frame.filename}:{frame.lineno}"
-        text = traceback.format_exception_only(type(error), error)[-1].strip()
-        client.tell("raised", specifier, message=text[:1000] + place)
-
-    def plain(sender: Any, data: bytearray) -> Any:
-        try:
-            return callback(sender, data)
-        except Exception as error:
-            report(error)
-            raise
-
-    async def coroutine(sender: Any, data: bytearray) -> None:
-        try:
-            await callback(sender, data)
-        except Exception as error:
-            report(error)
-            raise
-
-    return coroutine if inspect.iscoroutinefunction(callback) else plain
-
-
-def watch(front: Any, method: str, op: str) -> None:
-    """Has a method of the class that clients use report what never reaches a backend."""
-    original = getattr(front, method)
-
-    @functools.wraps(original)
-    async def watcher(self: Any, char_specifier: Any, *values: Any, **options: Any) -> Any:
-        client = getattr(self, "_backend", self)
-        if not isinstance(client, Client):
-            return await original(self, char_specifier, *values, **options)
-        if client.find(char_specifier) is None:
-            data = [*values, options.get("data", b"")][0] if op == "write" else b""
-            client.tell(op, char_specifier, hex=bytes(data).hex())
-        elif op == "subscribe" and values:
-            values = (watched(values[0], client, char_specifier), *values[1:])
-        elif op == "subscribe" and "callback" in options:
-            options["callback"] = watched(options["callback"], client, char_specifier)
-        return await original(self, char_specifier, *values, **options)
-
-    setattr(front, method, watcher)
-
-
-def claim_addresses(front: Any) -> None:
-    """Has a search for an address ask the simulator for a sensor under it first."""
-    original = front.find_device_by_address.__func__
-
-    async def find(cls: Any, device_identifier: str, *values: Any, **options: Any) -> Any:
-        bridge = Bridge(lambda _: None)
-        try:
-            await bridge.greet(library())
-            await bridge.ask("claim", sensor=device_identifier)
-        finally:
-            bridge.close()
-        return await original(cls, device_identifier, *values, **options)
-
-    front.find_device_by_address = classmethod(find)
-
-
-def install() -> None:
-    """Makes these classes the platform's backend."""
-    if HAS_FRONT_END:
-        # From 2.0, a backend comes with its name.
-        has_name = hasattr(bleak.BleakClient, "backend_id")
-        for kind, backend in (("scanner", Scanner), ("client", Client)):
-            answer = (backend, "fitconform") if has_name else backend
-            setattr(bleak, f"get_platform_{kind}_backend_type", lambda answer=answer: answer)
-    else:
-        vars(bleak).update(BleakScanner=Scanner, BleakClient=Client, discover=getattr(Scanner, "discover"))  # noqa: B009
-    claim_addresses(bleak.BleakScanner)
-    watch(bleak.BleakClient, "read_gatt_char", "read")
-    watch(bleak.BleakClient, "write_gatt_char", "write")
-    watch(bleak.BleakClient, "start_notify", "subscribe")

@@ -268,10 +268,10 @@ class Bindings extends EventEmitter {
     );
   }
 
-  /** @type {(sensor: string, service: string, char: string, uuid: string, bytes: Buffer) => void} */
-  writeValue(sensor, service, char, uuid, bytes) {
+  /** @type {(sensor: string, service: string, char: string, uuid: string, data: Buffer) => void} */
+  writeValue(sensor, service, char, uuid, data) {
     const handle = this.descriptors(service, char, [uuid])[0]?.handle;
-    const request = { op: "write", sensor, handle, hex: bytes.toString("hex") };
+    const request = { op: "write", sensor, handle, hex: data.toString("hex") };
     this.ask(request, () => this.emit("valueWrite", sensor, service, char, uuid));
   }
 

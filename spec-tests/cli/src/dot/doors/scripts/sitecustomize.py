@@ -31,7 +31,7 @@ class BleakFinder:
         def execute_and_install(module: ModuleType) -> None:
             execute(module)
             if module.__name__ == name:
-                importlib.import_module("fitconform_bleak").install()
+                importlib.import_module("fitconform_hooks").install()
 
         setattr(spec.loader, "exec_module", execute_and_install)  # noqa: B010
         return spec
