@@ -67,8 +67,9 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn execute(self) -> Result<Verdict> {
-        self.refuse_unsafe_outputs()?;
         let mut policy = self.policy.resolve()?;
+        // The file of settings counts as an input once it has been read.
+        self.refuse_unsafe_outputs()?;
         let is_mtu_forced = self.sensors.faults.contains(&Fault::SmallMtu);
         if is_mtu_forced {
             inform(
