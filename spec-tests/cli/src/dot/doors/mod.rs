@@ -15,9 +15,6 @@ use std::path::Path;
 use std::process::Command;
 use tempfile::TempDir;
 
-/// The name by which the report knows the BlueZ door.
-pub(super) const BLUEZ: &str = "BlueZ";
-
 /// What has to last as long as the client does.
 pub(super) struct Doors {
     /// Why clients cannot use BlueZ, on a system where they would try.

@@ -71,8 +71,7 @@ impl Link {
             }
         });
         self.socket = Some((socket, replies));
-        let backend = crate::commands::dot::doors::BLUEZ;
-        self.ask(json!({"op": "hello", "token": self.token, "backend": backend})).map(Some)
+        self.ask(json!({"op": "hello", "token": self.token, "backend": "BlueZ"})).map(Some)
     }
 
     /// Sends a request and waits for its reply.
