@@ -48,7 +48,7 @@ impl Decoder {
     ///
     /// # Errors
     ///
-    /// If the trace has more than [`SENSORS`] sensors.
+    /// If the trace has more than [`SENSORS`](crate::limits::SENSORS) sensors.
     pub fn decode(&mut self, event: &Event) -> io::Result<Option<Result<Value, CodecError>>> {
         let layouts = entry(&mut self.sensors, &event.sensor)?;
         layouts.follow(event);
@@ -74,7 +74,7 @@ impl Decoder {
     ///
     /// # Errors
     ///
-    /// If the trace has more than [`SENSORS`] sensors.
+    /// If the trace has more than [`SENSORS`](crate::limits::SENSORS) sensors.
     pub fn write_line(
         &mut self,
         event: &Event,

@@ -52,7 +52,7 @@ pub struct Damage {
     pub is_cut: bool,
 }
 
-/// What a [`Reader`] finds next.
+/// What a [`Reader`](super::Reader) finds next.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[expect(clippy::exhaustive_enums, reason = "a trace has events and holes, and nothing else")]
 pub enum Item {
