@@ -3,7 +3,9 @@
 use super::Fit;
 use crate::{Dice, Generator};
 use fitconform_core::Severity;
-use fitconform_fit::json::{self, Form, Line};
+use fitconform_core::text::is_unprintable;
+use fitconform_fit::Message;
+use fitconform_fit::json::{self, Form, Line, Printer};
 use fitconform_fit::plugins::{self, Calibration, HeartRate, Monitoring};
 use fitconform_fit::{ByteOrder, DecodeError, Decoder, Profile, WriteOptions, Writer, check, text};
 use serde_json::Value;
@@ -21,9 +23,11 @@ impl Read for Trickle<'_> {
 /// Each message as JSON without its offset, and each damage as a string.
 fn read(mut decoder: Decoder<'_, impl Read>, form: Form) -> Vec<Value> {
     let mut items = Vec::new();
+    let mut printer = Printer::new(form);
     loop {
         match decoder.next_message() {
             Ok(Some(message)) => {
+                assert_printed_plainly(&mut printer, message, form);
                 let mut line = serde_json::json!(Line::new(message, form));
                 line["offset"].take();
                 if let Some(developer) = line["developer"].as_array_mut() {
@@ -36,6 +40,19 @@ fn read(mut decoder: Decoder<'_, impl Read>, form: Form) -> Vec<Value> {
             Err(error) => panic!("reading from memory failed: {error}"),
         }
     }
+}
+
+/// The fast printer gives the bytes of the plain serializer, but escapes what a terminal would obey.
+fn assert_printed_plainly(printer: &mut Printer, message: &Message<'_>, form: Form) {
+    let plain = serde_json::to_string(&Line::new(message, form)).expect("a message is JSON");
+    let escape = |c: char| {
+        if is_unprintable(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }
+    };
+    let plain =
+        if plain.contains(is_unprintable) { plain.chars().map(escape).collect() } else { plain };
+    let mut printed = Vec::new();
+    printer.print(message, &mut printed);
+    assert_eq!(String::from_utf8_lossy(&printed), plain + "\n");
 }
 
 fn values(bytes: &[u8]) -> Vec<Value> {

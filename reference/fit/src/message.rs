@@ -337,7 +337,7 @@ impl<'m, 'p> Field<'m, 'p> {
     }
 
     /// Whether a single element is still shown as a list.
-    fn is_array(&self) -> bool {
+    pub(crate) fn is_array(&self) -> bool {
         match self.slot.reading {
             Some(_) => self.slot.info.is_some_and(FieldInfo::is_array),
             None => self.slot.base == BaseType::Byte,
@@ -367,6 +367,11 @@ impl<'m> DeveloperField<'m> {
     /// The base type that it was read as: `byte`, if it is not well described.
     pub fn base_type(&self) -> BaseType {
         self.slot.base
+    }
+
+    /// Its place among the developer fields of its definition.
+    pub(crate) fn position(&self) -> usize {
+        self.slot.position.into()
     }
 
     /// The latest description before this message.

@@ -24,7 +24,7 @@ pub enum Value {
 }
 
 /// Larger integers do not survive a JSON parser that reads numbers as doubles.
-const EXACT_IN_JSON: u128 = 1 << 53;
+pub(crate) const EXACT_IN_JSON: u128 = 1 << 53;
 
 impl Value {
     /// The value as a float, if it is a number.

@@ -33,6 +33,8 @@ pub(crate) enum Meaning {
 #[derive(Debug)]
 pub struct Reading {
     pub(super) name: Box<str>,
+    /// Whether the name can stand in JSON as it is.
+    pub(super) has_plain_name: bool,
     pub(super) kind: Arc<TypeInfo>,
     pub(super) scale: f64,
     pub(super) offset: f64,
@@ -80,6 +82,10 @@ impl Reading {
     /// The values that its type has names for.
     pub fn named_values(&self) -> impl Iterator<Item = (u64, &str)> {
         self.kind.values.iter().map(|(value, name)| (*value, &**name))
+    }
+
+    pub(crate) fn has_plain_name(&self) -> bool {
+        self.has_plain_name
     }
 
     pub(crate) fn meaning(&self) -> Meaning {

@@ -276,6 +276,17 @@ impl<'t> Row<'t> {
             _ => (1.0, 0.0, ""),
         };
         let (name, kind) = (self.name.into(), self.type_in(types)?);
-        Ok(Reading { name, kind, scale, offset, units: units.into(), components, references })
+        let has_plain_name =
+            self.name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        Ok(Reading {
+            name,
+            has_plain_name,
+            kind,
+            scale,
+            offset,
+            units: units.into(),
+            components,
+            references,
+        })
     }
 }

@@ -2,17 +2,18 @@
 
 use super::ProfileArg;
 use crate::files::input::Source;
-use crate::files::output::json_line;
 use crate::terminal::{complain, inform};
 use crate::{Verdict, archive};
 use anyhow::{Context, Result, ensure};
-use fitconform_fit::json::{self, Form, Line};
+use fitconform_fit::json::{self, Form, Printer};
 use fitconform_fit::plugins::{self, Calibration, HeartRate, Monitoring, Plugin};
 use fitconform_fit::{ByteOrder, DecodeError, Decoder, WriteOptions, Writer};
 use std::io::{Read, Write};
 
 /// Damage that `--recover` describes before it only counts.
 const DAMAGE_SHOWN: u64 = 10;
+/// Lines are handed on in blocks of about this many bytes, which spares a copy and many calls.
+const BLOCK_BYTES: usize = 64 << 10;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "FIT")]
@@ -77,9 +78,16 @@ impl Decoding {
     ) -> Result<Verdict> {
         let form = if self.raw { Form::Stored } else { Form::Scaled };
         let mut damaged = 0;
+        let (mut printer, mut block) = (Printer::new(form), Vec::new());
         loop {
-            match decoder.next_message() {
-                Ok(Some(message)) => json_line(out, &Line::new(message, form))?,
+            let next = decoder.next_message();
+            // What was read goes out before any word on why nothing more could be.
+            if block.len() >= BLOCK_BYTES || !matches!(next, Ok(Some(_))) {
+                out.write_all(&block)?;
+                block.clear();
+            }
+            match next {
+                Ok(Some(message)) => printer.print(message, &mut block),
                 Ok(None) => break,
                 Err(DecodeError::Damaged(damage)) => {
                     damaged += 1;

@@ -8,6 +8,11 @@
 //! A field under its name has a scaled value; a field under its number has a stored one. `types`
 //! gives the base types that the profile does not.
 
+mod printer;
+mod tokens;
+
+pub use printer::Printer;
+
 use crate::{BaseType, DeveloperField, Draft, Field, Message, Value};
 use fitconform_core::sniff::line_problem;
 use fitconform_core::text::{shorten, suggestion};
