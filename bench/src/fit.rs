@@ -25,7 +25,7 @@ pub fn small_files() -> Result<Vec<Vec<u8>>> {
 
 pub fn rows(table: &Table, paths: &[PathBuf]) -> Result<()> {
     let mut inputs = Vec::new();
-    for path in paths {
+    for path in paths.iter().filter(|path| !path.is_dir()) {
         let bytes = std::fs::read(path).with_context(|| path.display().to_string())?;
         inputs.push((path.file_name().unwrap_or_default().display().to_string(), vec![bytes]));
     }

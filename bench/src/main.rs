@@ -1,5 +1,6 @@
 //! The benchmark. Start it with `bench/run`, which builds the command line too.
 
+mod archive;
 mod cli;
 mod dot;
 mod fit;
@@ -12,11 +13,21 @@ use table::Table;
 
 type Group = (&'static str, fn(&Table, &[PathBuf]) -> Result<()>);
 
-const GROUPS: &[Group] =
-    &[("fit", fit::rows), ("json", json::rows), ("dot", dot::rows), ("cli", cli::rows)];
+const GROUPS: &[Group] = &[
+    ("archive", archive::rows),
+    ("fit", fit::rows),
+    ("json", json::rows),
+    ("dot", dot::rows),
+    ("cli", cli::rows),
+];
 
 fn main() -> Result<()> {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, folder] = &arguments[..]
+        && flag == archive::AS_PEER
+    {
+        return archive::be_the_peer(folder.as_ref());
+    }
     let only = (arguments.len() >= 2 && arguments[0] == "--only")
         .then(|| arguments.drain(..2).next_back())
         .flatten();

@@ -3,6 +3,7 @@
 use crate::clause_set::ClauseSet;
 use crate::limits::FINDINGS_PER_CLAUSE;
 use crate::{Clause, Place, Policy, Severity};
+use std::sync::Arc;
 
 /// The particulars of one breach.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -46,9 +47,26 @@ pub struct Finding {
 pub struct Findings {
     findings: Vec<Finding>,
     exercised: ClauseSet,
+    /// If set, only its warnings and errors are described.
+    brief_under: Option<Arc<Policy>>,
 }
 
 impl Findings {
+    /// A collector for a report that only counts notes.
+    ///
+    /// A breach that `policy` makes neither a warning nor an error gets no words and no place.
+    /// Healthy files have several, and describing them takes longer than checking a small file.
+    pub fn brief(policy: Arc<Policy>) -> Self {
+        Self { brief_under: Some(policy), ..Self::default() }
+    }
+
+    /// Takes all findings out, and leaves an empty collector of the same kind.
+    #[must_use]
+    pub fn take(&mut self) -> Self {
+        let empty = Self { brief_under: self.brief_under.clone(), ..Self::default() };
+        std::mem::replace(self, empty)
+    }
+
     /// Records that the condition of `clause` arose.
     #[inline]
     pub fn exercise(&mut self, clause: &'static Clause) {
@@ -78,7 +96,11 @@ impl Findings {
     ) {
         self.exercise(clause);
         if !holds && !self.fold(clause, subject) {
-            let breach = describe();
+            let breach = if self.describes(clause) {
+                describe()
+            } else {
+                Breach::new(Place::default(), "", "")
+            };
             self.findings.push(Finding { clause, breach, count: 1, subject, explained: false });
         }
     }
@@ -102,6 +124,11 @@ impl Findings {
         {
             finding.count += breaches - 1;
         }
+    }
+
+    fn describes(&self, clause: &Clause) -> bool {
+        let is_shown = |policy: &Arc<Policy>| policy.severity(clause) >= Some(Severity::Warning);
+        self.brief_under.as_ref().is_none_or(is_shown)
     }
 
     /// Counts a breach with an earlier finding. Returns `false` if it needs one of its own.
@@ -200,6 +227,17 @@ mod tests {
         findings.explain_away(|finding| *finding.clause == B);
         assert_eq!(findings.list().len(), 1);
         assert!(findings.reported(&Policy::default().with(crate::Action::Warn, "t.b")).is_empty());
+    }
+
+    #[test]
+    fn a_brief_collector_describes_only_warnings_and_errors() {
+        let policy =
+            Policy::default().with(crate::Action::Allow, "t.a").with(crate::Action::Warn, "t.b");
+        let mut findings = Findings::brief(Arc::new(policy));
+        findings.breach(&A, || unreachable!("nobody will read it"));
+        findings.breach(&B, || Breach::new(Place::at(7), "found", ""));
+        assert!(findings.broke(A.id));
+        assert_eq!(findings.list()[1].breach.message, "found");
     }
 
     #[test]

@@ -50,7 +50,7 @@ pub use developer::Description;
 pub use documents::DOCUMENTS;
 pub use message::{DeveloperField, Field, Message};
 pub use profile::Profile;
-pub use rules::{Checked, Identity, PLATFORMS, check, clauses};
+pub use rules::{Checked, Identity, PLATFORMS, check, check_into, clauses};
 pub use value::Value;
 pub use wire::{Damage, DamageKind};
 pub use writer::{Draft, WriteError, WriteErrorKind, WriteOptions, Writer};

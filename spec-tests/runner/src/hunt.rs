@@ -42,6 +42,9 @@ struct Trial {
     wrong: Option<CaseResult>,
 }
 
+/// What came of one input under each operation, before anything was shrunk.
+pub struct Screening(Vec<Trial>);
+
 /// One of our own faults that also goes wrong on an input. The greatest is the likeliest.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Suspect {
@@ -130,11 +133,45 @@ impl<'f> Hunt<'f> {
         (run, input): (u64, &[u8]),
         is_over: &dyn Fn() -> bool,
     ) -> Result<(), RunError> {
+        let screening = self.screen(implementation, input)?;
+        self.follow_up(implementation, (run, input), screening, is_over)
+    }
+
+    /// The first half of [`try_input`](Self::try_input), which changes nothing in the hunt. So
+    /// several copies of an implementation can each screen other inputs at the same time.
+    ///
+    /// # Errors
+    ///
+    /// If the implementation halts.
+    pub fn screen(
+        &self,
+        implementation: &mut dyn Implementation,
+        input: &[u8],
+    ) -> Result<Screening, RunError> {
+        let mut trials = Vec::new();
         for op in self.operations(&implementation.hello()) {
-            let Trial { compared, wrong } = self.put(implementation, &op, input);
+            trials.push(self.put(implementation, &op, input));
             if let Some(why) = implementation.halted() {
                 return Err(RunError::Halted(why));
             }
+        }
+        Ok(Screening(trials))
+    }
+
+    /// The second half: shrinks and files what went wrong. Call it in the order of the runs, and
+    /// the finds are the same however the screening was shared out.
+    ///
+    /// # Errors
+    ///
+    /// If the implementation halts.
+    pub fn follow_up(
+        &mut self,
+        implementation: &mut dyn Implementation,
+        (run, input): (u64, &[u8]),
+        screening: Screening,
+        is_over: &dyn Fn() -> bool,
+    ) -> Result<(), RunError> {
+        for Trial { compared, wrong } in screening.0 {
             self.compared += u64::from(compared);
             let Some(result) = wrong else { continue };
             let seen = symptom(&result);
@@ -152,7 +189,7 @@ impl<'f> Hunt<'f> {
             let cause = self.record(Find { input, result, run, count: 1 });
             self.symptoms.insert(seen, History { shrinks: shrinks + 1, last_cause: cause });
         }
-        Ok(())
+        implementation.halted().map_or(Ok(()), |why| Err(RunError::Halted(why)))
     }
 
     fn put(&self, implementation: &mut dyn Implementation, op: &str, input: &[u8]) -> Trial {

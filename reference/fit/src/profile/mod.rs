@@ -22,6 +22,8 @@ pub struct Profile {
     version: Option<u16>,
     /// Sorted by number.
     messages: Vec<MessageInfo>,
+    /// For each number up to the highest, its index in `messages`, or an index past the end.
+    index: Vec<u16>,
 }
 
 impl Profile {
@@ -44,9 +46,9 @@ impl Profile {
     }
 
     /// The message with this global number.
+    #[inline]
     pub fn message(&self, num: u16) -> Option<&MessageInfo> {
-        let index = self.messages.binary_search_by_key(&num, |message| message.num).ok()?;
-        self.messages.get(index)
+        self.messages.get(usize::from(*self.index.get(usize::from(num))?))
     }
 
     /// The message with this name.

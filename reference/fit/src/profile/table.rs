@@ -93,7 +93,11 @@ impl Profile {
         let messages = messages.iter().map(|(name, rows)| message(name, rows, &types));
         let mut messages = messages.collect::<Result<Vec<_>, _>>()?;
         messages.sort_by_key(|message| message.num);
-        Ok(Self { version, messages })
+        let mut index = vec![u16::MAX; messages.last().map_or(0, |last| usize::from(last.num) + 1)];
+        for (position, message) in messages.iter().enumerate() {
+            index[usize::from(message.num)] = position as u16;
+        }
+        Ok(Self { version, messages, index })
     }
 }
 

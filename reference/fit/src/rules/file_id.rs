@@ -101,13 +101,24 @@ impl FileId {
         Self { is_first_file, seen: false, early_creator: None, early_other: None, identity: None }
     }
 
-    /// Returns the file's type, when this record is the one that gives it.
-    #[inline]
-    pub(super) fn record(&mut self, record: &Record<'_>, out: &mut Findings) -> Option<u64> {
-        if let Some(identity) = &mut self.identity {
+    /// Adds a record to the hash of a workout or a course.
+    #[inline(always)]
+    pub(super) fn fingerprint(&mut self, record: &Record<'_>) {
+        // The file_id is the key. Two files with the same content may define it differently.
+        if let Some(identity) = self.identity.as_mut().filter(|it| it.place.offset != record.offset)
+        {
             let hash = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(FNV_PRIME);
             identity.fingerprint = record.bytes.iter().fold(identity.fingerprint, hash);
         }
+    }
+
+    /// Whether more records of this kind can be of no interest.
+    pub(super) fn is_done_with(&self, record: &Record<'_>) -> bool {
+        self.seen && record.num() != file_id::NUM
+    }
+
+    /// Returns the file's type, when this record is the one that gives it.
+    pub(super) fn record(&mut self, record: &Record<'_>, out: &mut Findings) -> Option<u64> {
         if record.num() == file_id::NUM {
             return self.file_id(record, out);
         }

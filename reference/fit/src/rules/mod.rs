@@ -3,8 +3,10 @@
 mod consequences;
 mod file_id;
 mod file_types;
+mod part;
 mod platforms;
 mod protocol;
+mod rule;
 mod sense;
 mod view;
 
@@ -12,11 +14,12 @@ pub use file_id::Identity;
 pub use platforms::PLATFORMS;
 
 use crate::Profile;
-use crate::wire::{Definition, End, Event, Header, LOCAL_TYPES, Reader, Record};
-use file_id::FileId;
+use crate::wire::{Event, Reader};
 use fitconform_core::text::count;
-use fitconform_core::{Clause, Findings, Place};
-use protocol::{content, definition, developer, framing};
+use fitconform_core::{Clause, Findings};
+use part::Part;
+use protocol::framing;
+use rule::{Rule, Rules};
 use std::io::{self, Read};
 
 /// Every FIT clause, for writers and for readers.
@@ -83,8 +86,18 @@ impl Checked {
 ///
 /// Only if `source` fails. Bad content gives findings, not errors.
 pub fn check(source: impl Read, profile: &Profile) -> io::Result<Checked> {
+    check_into(Findings::default(), source, profile)
+}
+
+/// Like [`check`], but adds to `findings`. With [`Findings::brief`] that saves a small file a
+/// third of its time.
+///
+/// # Errors
+///
+/// Only if `source` fails.
+pub fn check_into(findings: Findings, source: impl Read, profile: &Profile) -> io::Result<Checked> {
     let mut reader = Reader::new(source);
-    let mut checked = Checked::default();
+    let mut checked = Checked { findings, ..Checked::default() };
     let mut part = None;
     // Each file of a chain starts with no findings, since a mistake explains nothing in another.
     let mut earlier_findings = None;
@@ -102,12 +115,12 @@ pub fn check(source: impl Read, profile: &Profile) -> io::Result<Checked> {
             (Event::Definition(definition), Some(part)) => {
                 part.definition(definition, &mut checked.findings)
             }
-            (Event::Record(record), Some(part)) => part.record(&record, &mut checked),
+            (Event::Record(record), Some(part)) => part.record(&record, record.bytes, &mut checked),
             (Event::End(end), Some(part)) => part.finish(&end, &mut checked),
             (_, None) => {}
         }
         if let Some(part) = &mut part {
-            reader.each_usual_record(|record| part.record(record, &mut checked));
+            reader.each_usual_record(|record, onward| part.record(record, onward, &mut checked));
         }
     }
     if earlier_findings.is_some() {
@@ -119,124 +132,9 @@ pub fn check(source: impl Read, profile: &Profile) -> io::Result<Checked> {
 
 /// Moves the findings of one file of a chain to those of the files before it.
 fn set_aside(findings: &mut Findings, earlier: &mut Option<Findings>) {
-    let findings = std::mem::take(findings);
+    let findings = findings.take();
     match earlier {
         Some(earlier) => earlier.append(findings),
         None => *earlier = Some(findings),
-    }
-}
-
-/// Judges some clauses over the data records of one file.
-trait Rule {
-    /// Called before the first record under a definition. Returns whether to be shown its records.
-    fn prepare(&mut self, definition: &Definition, out: &mut Findings) -> bool;
-
-    fn record(&mut self, record: &Record<'_>, out: &mut Findings);
-
-    /// Called at the end of every file, to judge what was seen.
-    fn conclude(&mut self, _out: &mut Findings) {}
-
-    /// Called after that if all records were read, to judge what is absent too.
-    fn finish(&mut self, _end: &Place, _out: &mut Findings) {}
-}
-
-type Rules<'p> = Vec<Box<dyn Rule + 'p>>;
-
-/// The checks of one file of a chain.
-struct Part<'p> {
-    profile: &'p Profile,
-    header: Header,
-    file_id: FileId,
-    /// These two look at nearly every record, if only for a moment, so they are called directly.
-    developer: developer::Developer<'p>,
-    order: Option<file_types::Order>,
-    rules: Rules<'p>,
-    /// For each local type, a bit for each rule that wants its records; `None` until they are asked.
-    audiences: [Option<u32>; LOCAL_TYPES],
-}
-
-impl<'p> Part<'p> {
-    fn start(header: &Header, is_first: bool, profile: &'p Profile, out: &mut Findings) -> Self {
-        framing::header(header, out);
-        let mut rules = Rules::with_capacity(8);
-        rules.push(Box::new(content::Content::new(profile, header)));
-        Self {
-            profile,
-            header: header.clone(),
-            file_id: FileId::new(is_first),
-            developer: developer::Developer::new(profile, header),
-            order: None,
-            rules,
-            audiences: [None; LOCAL_TYPES],
-        }
-    }
-
-    fn definition(&mut self, definition: &Definition, out: &mut Findings) {
-        definition::check(definition, self.profile, out);
-        if !definition.repeated {
-            self.audiences[definition.header().local()] = None;
-        }
-    }
-
-    #[inline(always)]
-    fn record(&mut self, record: &Record<'_>, checked: &mut Checked) {
-        checked.messages += 1;
-        if let Some(kind) = self.file_id.record(record, &mut checked.findings) {
-            checked.writer = checked.writer.take().or_else(|| file_id::writer(record));
-            self.adopt(kind, checked);
-        }
-        let out = &mut checked.findings;
-        protocol::record_header::check(record, out);
-        let mut audience = match self.audiences[record.header().local()] {
-            Some(audience) => audience,
-            None => self.prepare(record.definition, out),
-        };
-        self.developer.record(record, out);
-        if let Some(order) = &mut self.order {
-            order.record(record, out);
-        }
-        while audience != 0 {
-            self.rules[audience.trailing_zeros() as usize].record(record, out);
-            audience &= audience - 1;
-        }
-    }
-
-    #[inline(never)]
-    fn prepare(&mut self, definition: &Definition, out: &mut Findings) -> u32 {
-        self.developer.prepare(definition, out);
-        if let Some(order) = &mut self.order {
-            order.prepare(definition);
-        }
-        let wishes = self.rules.iter_mut().map(|rule| rule.prepare(definition, out));
-        let audience = wishes.enumerate().map(|(index, wanted)| u32::from(wanted) << index).sum();
-        *self.audiences[definition.header().local()].insert(audience)
-    }
-
-    /// Adds the rules of the file's type.
-    #[cold]
-    fn adopt(&mut self, kind: u64, checked: &mut Checked) {
-        let known = file_types::find(kind);
-        let name = file_types::name(kind, self.profile);
-        if !checked.file_types.contains(&name) {
-            checked.types_without_rules.extend(known.is_none().then(|| name.clone()));
-            checked.file_types.push(name);
-        }
-        self.rules.push(Box::new(protocol::common::Numbering::new(self.profile, kind)));
-        self.rules.append(&mut known.map(file_types::FileType::rules).unwrap_or_default());
-        self.order = known.map(|_| file_types::Order::new(kind));
-        self.audiences = [None; LOCAL_TYPES];
-    }
-
-    fn finish(&mut self, end: &End, checked: &mut Checked) {
-        let out = &mut checked.findings;
-        framing::end(&self.header, end, out);
-        self.rules.iter_mut().for_each(|rule| rule.conclude(out));
-        // What was lost to damage may have held the messages that would now look absent.
-        if end.whole {
-            self.rules.iter_mut().for_each(|rule| rule.finish(&end.place, out));
-            let identity = self.file_id.finish(&self.header, out);
-            checked.identity = checked.identity.take().or(identity);
-        }
-        consequences::explain_away(out);
     }
 }

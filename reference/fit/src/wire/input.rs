@@ -9,6 +9,13 @@ pub(crate) fn crc(bytes: &[u8]) -> u16 {
     crc_fast::checksum(CrcAlgorithm::Crc16Arc, bytes) as u16
 }
 
+/// The CRC of the last `length` bytes of some data, from the CRC of it all and the bytes before.
+pub(super) fn crc_without_start(whole: u16, start: &[u8], length: u64) -> u16 {
+    // This CRC is linear, so the start's share is its CRC carried on over as many zeros.
+    let share = crc_fast::checksum_combine(CrcAlgorithm::Crc16Arc, crc(start).into(), 0, length);
+    whole ^ share as u16
+}
+
 /// Small files should not pay for a large buffer, so it grows from the first size to the second.
 const FIRST_CAPACITY: usize = 4 << 10;
 const FULL_CAPACITY: usize = 64 << 10;
@@ -21,15 +28,13 @@ pub(super) struct Input<R> {
     position: usize,
     filled: usize,
     exhausted: bool,
-    /// The CRCs cover the bytes before this index. They are summed a buffer at a time.
+    /// The CRC covers the bytes before this index. They are summed a buffer at a time.
     summed: usize,
-    whole: Digest,
-    records: Digest,
+    digest: Digest,
 }
 
 impl<R: Read> Input<R> {
     pub(super) fn new(source: R) -> Self {
-        let digest = Digest::new(CrcAlgorithm::Crc16Arc);
         Self {
             source,
             buffer: Vec::new(),
@@ -38,8 +43,7 @@ impl<R: Read> Input<R> {
             filled: 0,
             exhausted: false,
             summed: 0,
-            whole: digest,
-            records: digest,
+            digest: Digest::new(CrcAlgorithm::Crc16Arc),
         }
     }
 
@@ -108,25 +112,21 @@ impl<R: Read> Input<R> {
     }
 
     fn sum(&mut self) {
-        let bytes = &self.buffer[self.summed..self.position];
-        self.whole.update(bytes);
-        self.records.update(bytes);
+        self.digest.update(&self.buffer[self.summed..self.position]);
         self.summed = self.position;
     }
 
-    /// Consumes a file header, and starts both CRCs afresh.
+    /// Consumes a file header, and starts the CRC afresh with it.
     pub(super) fn consume_header(&mut self, length: usize) {
         self.summed = self.position;
-        self.whole.reset();
+        self.digest.reset();
         self.consume(length);
-        self.sum();
-        self.records.reset();
     }
 
-    /// The CRC of the current file so far: with its header, and without.
-    pub(super) fn crcs(&mut self) -> (u16, u16) {
+    /// The CRC of the current file so far.
+    pub(super) fn crc(&mut self) -> u16 {
         self.sum();
-        (self.whole.finalize() as u16, self.records.finalize() as u16)
+        self.digest.finalize() as u16
     }
 
     /// The next `length` bytes, among their neighbours.
@@ -142,5 +142,12 @@ mod tests {
         // The catalogued check value of CRC-16/ARC, and entries 1 and 15 of the protocol's table.
         assert_eq!(super::crc(b"123456789"), 0xBB3D);
         assert_eq!((super::crc(&[0x10]), super::crc(&[0xF0])), (0xCC01, 0x4400));
+    }
+
+    #[test]
+    fn a_start_can_be_taken_out_of_a_crc() {
+        let whole = super::crc(b"header123456789");
+        assert_eq!(super::crc_without_start(whole, b"header", 9), 0xBB3D);
+        assert_eq!(super::crc_without_start(super::crc(b"header"), b"header", 0), 0);
     }
 }

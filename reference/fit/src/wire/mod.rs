@@ -7,6 +7,7 @@ mod input;
 mod kept;
 mod reader;
 mod record;
+mod sieve;
 mod slot;
 
 pub use damage::{Damage, DamageKind};
@@ -16,6 +17,7 @@ pub(crate) use input::crc;
 pub(crate) use kept::Kept;
 pub(crate) use reader::{End, Event, Reader};
 pub(crate) use record::{Record, RecordHeader};
+pub(crate) use sieve::Sieve;
 pub(crate) use slot::Slot;
 
 /// The number of local message types.

@@ -3,7 +3,7 @@
 //! The reader never gives up while it can tell where the next thing starts. It reports each fault
 //! as an event and goes on; whether to stop is its caller's choice.
 
-use super::input::Input;
+use super::input::{Input, crc_without_start};
 use super::{
     Damage, DamageKind, Definition, Header, LOCAL_TYPES, Record, RecordHeader, has_signature,
 };
@@ -105,12 +105,13 @@ impl<R: Read> Reader<R> {
     }
 
     /// Gives `take` the data records that [`Self::next`] would, for as long as nothing else comes.
+    /// With each it gives the buffered bytes from the record's start on.
     #[inline]
-    pub(crate) fn each_usual_record(&mut self, mut take: impl FnMut(&Record<'_>)) {
+    pub(crate) fn each_usual_record(&mut self, mut take: impl FnMut(&Record<'_>, &[u8])) {
         let (start, mut time) = (self.input.offset(), self.time);
         let (mut rest, mut offset) = (self.usual_bytes(), start);
         while let Some((bytes, definition)) = self.leading_record(rest) {
-            take(&Record::new(offset, bytes, definition, &mut time));
+            take(&Record::new(offset, bytes, definition, &mut time), rest);
             (rest, offset) = (&rest[bytes.len()..], offset + bytes.len() as u64);
         }
         self.time = time;
@@ -132,8 +133,10 @@ impl<R: Read> Reader<R> {
     fn leading_record<'b>(&self, bytes: &'b [u8]) -> Option<(&'b [u8], &Definition)> {
         let header = RecordHeader(*bytes.first()?);
         let definition = &self.definitions[header.local()];
-        let record = bytes.get(..definition.record_length)?;
-        (!header.is_definition() && !record.is_empty()).then_some((record, definition))
+        if header.is_definition() || definition.record_length == 0 {
+            return None;
+        }
+        Some((bytes.get(..definition.record_length)?, definition))
     }
 
     /// The header of the next event, if that is a data record that needs no second thought.
@@ -334,7 +337,7 @@ impl<R: Read> Reader<R> {
     }
 
     fn crc_matches(&mut self) -> bool {
-        self.stored_crc() == Some(self.input.crcs().0)
+        self.stored_crc() == Some(self.input.crc())
     }
 
     /// Gives up on this file's records, and goes to its CRC.
@@ -368,14 +371,15 @@ impl<R: Read> Reader<R> {
     fn read_crc(&mut self, whole: bool) -> io::Result<()> {
         self.input.fill(CRC_LENGTH)?;
         let Some(stored) = self.stored_crc() else { return self.end_early(whole, CRC_LENGTH) };
-        let (computed, of_records) = self.input.crcs();
+        let computed = self.input.crc();
         let place = self.input.place(CRC_LENGTH);
-        self.input.consume(CRC_LENGTH);
         // The CRC covers the size, so a wrong size usually spoils it: one fault, one report.
         if stored != computed && self.state != State::Overtime {
-            let omits_header = stored == of_records;
+            let length = self.input.offset() - self.header.end();
+            let omits_header = stored == crc_without_start(computed, &self.header.bytes, length);
             self.report(DamageKind::FileCrc { stored, computed, omits_header }, place.clone());
         }
+        self.input.consume(CRC_LENGTH);
         self.end(place, Some((stored, computed)), whole);
         Ok(())
     }

@@ -40,11 +40,21 @@ impl RecordHeader {
 
     #[inline]
     pub(crate) fn local(self) -> usize {
-        usize::from(if self.time_offset().is_some() {
-            self.0 >> Self::TIME_BITS & 3
-        } else {
-            self.0 & 0x0F
-        })
+        // Every rule asks this of every record, and a table answers with no branch.
+        static LOCALS: [u8; 256] = {
+            let mut locals = [0; 256];
+            let mut header = 0;
+            while header < locals.len() {
+                let byte = header as u8;
+                let is_compressed = byte & RecordHeader::COMPRESSED != 0;
+                locals[header] =
+                    if is_compressed { byte >> RecordHeader::TIME_BITS & 3 } else { byte & 0x0F };
+                header += 1;
+            }
+            locals
+        };
+        // The mask tells the compiler that the result is a safe index.
+        usize::from(LOCALS[usize::from(self.0)] & 0x0F)
     }
 }
 
@@ -68,17 +78,23 @@ impl<'a> Record<'a> {
         definition: &'a Definition,
         time: &mut Option<u32>,
     ) -> Self {
-        let full = definition.timestamp_at.and_then(|at| bytes[at..].first_chunk()).map(|&full| {
-            match definition.order {
-                ByteOrder::Little => u32::from_le_bytes(full),
-                ByteOrder::Big => u32::from_be_bytes(full),
+        let full = match definition.timestamp_at.and_then(|at| bytes.get(at..at + 4)) {
+            Some(&[a, b, c, d]) if definition.order == ByteOrder::Little => {
+                u32::from_le_bytes([a, b, c, d])
             }
-        });
-        let timestamp = full.filter(|&full| full != u32::MAX).or_else(|| {
-            let (low, reference) = (RecordHeader(bytes[0]).time_offset()?, (*time)?);
+            Some(&[a, b, c, d]) => u32::from_be_bytes([a, b, c, d]),
+            _ => u32::MAX,
+        };
+        let timestamp = if full != u32::MAX {
+            Some(full)
+        } else if let (Some(low), Some(reference)) = (RecordHeader(bytes[0]).time_offset(), *time) {
             Some(roll_forward(reference.into(), low.into(), RecordHeader::TIME_BITS) as u32)
-        });
-        *time = timestamp.or(*time);
+        } else {
+            None
+        };
+        if timestamp.is_some() {
+            *time = timestamp;
+        }
         Self { offset, bytes, definition, timestamp }
     }
     #[inline]

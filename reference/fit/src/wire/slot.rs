@@ -62,6 +62,19 @@ impl Slot {
         self.mask
     }
 
+    /// The bits that mean no data.
+    pub(super) fn invalid(self) -> u32 {
+        self.invalid
+    }
+
+    /// Where the field's bytes are in a record, the most significant first.
+    pub(super) fn bytes_from_top(self) -> impl Iterator<Item = usize> {
+        let (below, size) = (usize::from(self.shift / 8), self.mask.count_ones() as usize / 8);
+        (below..below + size).rev().map(move |rank| {
+            self.window_at as usize + if self.is_big_endian { WINDOW - 1 - rank } else { rank }
+        })
+    }
+
     /// The field's bits in `record`, unless they are the invalid value.
     #[inline(always)]
     pub(crate) fn get(self, record: &[u8]) -> Option<u32> {

@@ -10,6 +10,7 @@ use fitconform_core::{Clause, Findings, Place, Severity};
 use fitconform_fit::Profile;
 use fitconform_fitness_json::JSON_BYTES;
 use std::io::{self, Read};
+use std::sync::Arc;
 
 /// One thread's share of a check.
 pub(crate) struct Inspector<'c> {
@@ -53,7 +54,9 @@ impl<'c> Inspector<'c> {
         Ok(match format {
             Format::Fit => {
                 let profile = self.checker.profile.unwrap_or_else(Profile::builtin);
-                let checked = fitconform_fit::check(content, profile)?;
+                let brief = || Findings::brief(Arc::clone(&self.checker.policy));
+                let findings = self.checker.hides_notes.then(brief).unwrap_or_default();
+                let checked = fitconform_fit::check_into(findings, content, profile)?;
                 Inspection {
                     summary: checked.summary(),
                     findings: checked.findings,

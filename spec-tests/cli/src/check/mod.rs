@@ -13,6 +13,7 @@ use fitconform_fit::Profile;
 use inspect::Inspector;
 use report::CheckReport;
 use std::io::{Cursor, Read, Seek};
+use std::sync::Arc;
 
 /// What a report calls bytes that came without a name.
 pub(crate) const UNNAMED: &str = "input";
@@ -49,11 +50,13 @@ pub fn check(bytes: impl AsRef<[u8]>) -> Result<CheckReport, Error> {
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Checker {
-    policy: Policy,
+    policy: Arc<Policy>,
     format: Option<Format>,
     /// The built-in profile is read only when a FIT file needs it.
     profile: Option<&'static Profile>,
     wants_coverage: bool,
+    /// Whether the report will only count notes, so that they need no words.
+    pub(crate) hides_notes: bool,
 }
 
 impl Checker {
@@ -64,7 +67,7 @@ impl Checker {
 
     /// Sets the severity of each clause.
     pub fn policy(self, policy: Policy) -> Self {
-        Self { policy, ..self }
+        Self { policy: Arc::new(policy), ..self }
     }
 
     /// Takes every file for this format.

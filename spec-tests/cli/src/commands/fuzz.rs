@@ -1,5 +1,7 @@
 //! `fitconform fuzz`.
 
+mod batch;
+
 use super::export::{extension, write};
 use super::run::{AdapterArgs, seconds};
 use crate::files::{input, output};
@@ -8,10 +10,11 @@ use crate::render::{command_line, run_text};
 use crate::terminal;
 use crate::{Verdict, formats};
 use anyhow::{Result, ensure};
+use batch::{Batch, Screened};
 use fitconform_core::text::{count, printable};
 use fitconform_runner::hunt::{Find, Hunt};
 use fitconform_runner::report::SCHEMA;
-use fitconform_runner::{Format, Implementation, child};
+use fitconform_runner::{Adapter, Format, Implementation, child};
 use serde_json::json;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -38,11 +41,14 @@ pub(crate) struct Args {
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time: Option<Duration>,
+    /// Run this many copies of the adapter at a time. The finds are the same
+    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
+    jobs: u16,
     /// Where to save the finds
     #[arg(long, value_name = "DIR", default_value = "fitconform-finds")]
     out: PathBuf,
     /// Try only this saved input, and save nothing
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["seed", "runs", "time", "out"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["seed", "runs", "time", "jobs", "out"])]
     replay: Option<PathBuf>,
     /// Fuzz only this format: fit, json or dot
     #[arg(long = "as", value_name = "FORMAT", value_parser = formats::parse)]
@@ -53,6 +59,7 @@ pub(crate) struct Args {
 
 /// The fuzzing of one format.
 struct Campaign {
+    format: crate::Format,
     suite: &'static dyn Format,
     hunt: Hunt<'static>,
 }
@@ -60,15 +67,16 @@ struct Campaign {
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
         let replayed = self.replay.as_deref().map(input::read_verbatim).transpose()?;
-        let mut adapter = self.adapter.start()?;
-        let mut campaigns = self.campaigns(&adapter)?;
+        let mut adapters =
+            (0..self.jobs).map(|_| self.adapter.start()).collect::<Result<Vec<_>>>()?;
+        let mut campaigns = self.campaigns(&adapters[0])?;
         let runs = match &replayed {
-            Some(input) => replay(&mut campaigns, &mut adapter, input)?,
-            None => self.search(&mut campaigns, &mut adapter)?,
+            Some(input) => replay(&mut campaigns, &mut adapters[0], input)?,
+            None => self.search(&mut campaigns, &mut adapters),
         };
-        // The adapter ends here, so that nothing that it prints comes between the finds.
-        let halted = adapter.halted();
-        drop(adapter);
+        // The adapters end here, so that nothing that they print comes between the finds.
+        let halted = adapters.iter().find_map(Implementation::halted);
+        drop(adapters);
 
         let mut out = self.describe_and_save(&campaigns)?;
         let finds = count_finds(&campaigns);
@@ -102,7 +110,7 @@ impl Args {
             }
             let hunt = Hunt::new(format.suite(), format.generator());
             if !hunt.operations(&hello).is_empty() {
-                campaigns.push(Campaign { suite: format.suite(), hunt });
+                campaigns.push(Campaign { format, suite: format.suite(), hunt });
             }
         }
         ensure!(!campaigns.is_empty(), "the adapter offers no operation to fuzz");
@@ -113,7 +121,7 @@ impl Args {
     fn describe_and_save(&self, campaigns: &[Campaign]) -> Result<String> {
         let mut out = String::new();
         let mut number = 0;
-        for Campaign { suite, hunt } in campaigns {
+        for Campaign { suite, hunt, .. } in campaigns {
             for find in hunt.finds() {
                 number += 1;
                 let path = self.replay.clone().unwrap_or_else(|| self.path(number, *suite, find));
@@ -127,7 +135,7 @@ impl Args {
     }
 
     /// Returns the number of runs. If the adapter halts, what was found until then is kept.
-    fn search(&self, campaigns: &mut [Campaign], adapter: &mut dyn Implementation) -> Result<u64> {
+    fn search(&self, campaigns: &mut [Campaign], adapters: &mut [Adapter]) -> u64 {
         let most = self.runs.unwrap_or(if self.time.is_some() { u64::MAX } else { DEFAULT_RUNS });
         let started = Instant::now();
         let is_over =
@@ -135,15 +143,26 @@ impl Args {
         // The bar counts seconds if only the time is limited, and runs otherwise.
         let by_time = self.time.filter(|_| self.runs.is_none());
         let progress = terminal::progress(by_time.map_or(most, |time| time.as_secs()));
+        let formats: Vec<_> = campaigns.iter().map(|campaign| campaign.format).collect();
         let mut run = 0;
-        while run < most && (run == 0 || !is_over()) {
-            // The formats take turns.
-            let turn = (run % campaigns.len() as u64) as usize;
-            let hunt = &mut campaigns[turn].hunt;
-            if hunt.try_input(adapter, (run, &hunt.input(self.seed, run)), &is_over).is_err() {
+        'search: while run < most && (run == 0 || !is_over()) {
+            let batch = Batch {
+                formats: &formats,
+                seed: self.seed,
+                runs: run..most.min(run + batch::RUNS),
+                is_over: &is_over,
+            };
+            let screened = batch.screen(adapters);
+            if screened.is_empty() {
                 break;
             }
-            run += 1;
+            for Screened { turn, input, screening } in screened {
+                let hunt = &mut campaigns[turn].hunt;
+                if hunt.follow_up(&mut adapters[0], (run, &input), screening, &is_over).is_err() {
+                    break 'search;
+                }
+                run += 1;
+            }
             let found = count_finds(campaigns);
             progress.set_position(by_time.map_or(run, |_| started.elapsed().as_secs()));
             progress.set_message(format!(
@@ -153,7 +172,7 @@ impl Args {
             ));
         }
         progress.finish_and_clear();
-        Ok(run)
+        run
     }
 
     fn path(&self, number: usize, format: &dyn Format, find: &Find) -> PathBuf {

@@ -92,6 +92,11 @@ impl Presentation {
         self.output.as_deref().filter(|path| !output::is_stdout(path))
     }
 
+    /// Whether notes will only be counted.
+    pub(crate) fn hides_notes(&self, selection: &FileSelection) -> bool {
+        self.format == Form::Text && !self.notes && selection.show.is_empty()
+    }
+
     /// Fails now if [`Self::show`] would refuse the file, so that no long run is wasted.
     pub(crate) fn refuse_unsafe_output(&self) -> Result<()> {
         self.file().map_or(Ok(()), output::refuse_for_report)

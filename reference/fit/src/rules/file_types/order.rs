@@ -31,84 +31,126 @@ clauses! {
 
 pub(crate) struct Order {
     file_type: u64,
-    /// The latest timestamp, and the message that had it.
-    last: (u32, u16),
-    /// The kinds of message that have a clause of their own, and the last timestamp of each.
-    series: Vec<(u16, &'static Clause, Option<u32>)>,
-    /// For each local type, its index in `series`.
-    plans: [Option<u8>; LOCAL_TYPES],
-    /// For each local type, whether its messages have a place in the order.
-    ordered: [bool; LOCAL_TYPES],
+    /// The last message that had a place in the order.
+    last: Stamp,
+    has_compared: bool,
+    /// The kinds of message that have a clause of their own.
+    series: Vec<Series>,
+    plans: [Plan; LOCAL_TYPES],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Stamp {
+    time: u32,
+    message: u16,
+}
+
+struct Series {
+    message: u16,
+    clause: &'static Clause,
+    last_time: u32,
+    messages: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Plan {
+    #[default]
+    Unordered,
+    Ordered,
+    /// With its index in `Order::series`.
+    InSeries(u8),
 }
 
 impl Order {
     pub(crate) fn new(file_type: u64) -> Self {
-        let series: &[(u16, &Clause)] = match file_type {
-            super::ACTIVITY => &[(known::record::NUM, &RECORDS), (known::event::NUM, &EVENTS)],
-            super::COURSE => &[(known::record::NUM, &COURSE_RECORDS)],
-            _ => &[
-                (known::weight_scale::NUM, &MEASUREMENTS),
-                (known::blood_pressure::NUM, &MEASUREMENTS),
-                (known::monitoring::NUM, &MEASUREMENTS),
+        let own = |message, clause| Series { message, clause, last_time: 0, messages: 0 };
+        let series = match file_type {
+            super::ACTIVITY => {
+                vec![own(known::record::NUM, &RECORDS), own(known::event::NUM, &EVENTS)]
+            }
+            super::COURSE => vec![own(known::record::NUM, &COURSE_RECORDS)],
+            _ => vec![
+                own(known::weight_scale::NUM, &MEASUREMENTS),
+                own(known::blood_pressure::NUM, &MEASUREMENTS),
+                own(known::monitoring::NUM, &MEASUREMENTS),
             ],
         };
-        let series = series.iter().map(|&(num, clause)| (num, clause, None)).collect();
         Self {
             file_type,
-            last: (0, 0),
+            last: Stamp::default(),
+            has_compared: false,
             series,
-            plans: [None; LOCAL_TYPES],
-            ordered: [false; LOCAL_TYPES],
+            plans: Default::default(),
         }
     }
-}
 
-#[cold]
-fn backwards(record: &Record<'_>, time: u32, (before, kind): (u32, u16)) -> Breach {
-    let [this, that] = [record.num(), kind].map(|num| Profile::builtin().message_label(num));
-    let message = format!(
-        "{this} at {} is {} s earlier than the {that} before it",
-        time::show(time),
-        before - time
-    );
-    Breach::new(record.field_place(TIMESTAMP), message, format!("{} or later", time::show(before)))
-}
-
-impl Order {
     pub(crate) fn prepare(&mut self, definition: &Definition) {
-        let local = definition.header().local();
-        self.plans[local] = self
-            .series
-            .iter()
-            .position(|series| series.0 == definition.num)
-            .map(|index| index as u8);
         // Summaries may be grouped at the start, and a course lists its parts one after the other.
-        self.ordered[local] = match definition.num {
+        let is_ordered = match definition.num {
             known::activity::NUM | known::session::NUM | known::lap::NUM | known::length::NUM => {
                 false
             }
             known::event::NUM | known::course_point::NUM => self.file_type != super::COURSE,
             _ => true,
         };
+        let series = self.series.iter().position(|series| series.message == definition.num);
+        self.plans[definition.header().local()] = match series {
+            _ if !is_ordered => Plan::Unordered,
+            Some(index) => Plan::InSeries(index as u8),
+            None => Plan::Ordered,
+        };
     }
 
     #[inline(always)]
     pub(crate) fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        let Some(time) = record.timestamp.filter(|_| self.ordered[record.header().local()]) else {
+        let Some(time) = record.timestamp else { return };
+        let plan = self.plans[record.header().local()];
+        if matches!(plan, Plan::Unordered) {
             return;
-        };
-        let last = std::mem::replace(&mut self.last, (time, record.num()));
-        if let Some((num, clause, previous)) =
-            self.plans[record.header().local()].map(|index| &mut self.series[usize::from(index)])
-            && let Some(previous) = previous.replace(time)
-        {
-            out.check(clause, time >= previous, || backwards(record, time, (previous, *num)));
+        }
+        let last = std::mem::replace(&mut self.last, Stamp { time, message: record.num() });
+        if let Plan::InSeries(index) = plan {
+            let series = &mut self.series[usize::from(index)];
+            series.messages += 1;
+            let previous = std::mem::replace(&mut series.last_time, time);
             if time < previous {
-                return;
+                return backwards(
+                    series.clause,
+                    record,
+                    Stamp { time: previous, message: series.message },
+                    out,
+                );
             }
         }
-        if last.0 > 0 {
-            out.check(&ACROSS, time >= last.0, || backwards(record, time, last));
+        self.has_compared |= last.time > 0;
+        if time < last.time {
+            backwards(&ACROSS, record, last, out);
         }
     }
+
+    /// Notes the clauses that were exercised. Doing so at each record would double its cost.
+    pub(crate) fn conclude(&self, out: &mut Findings) {
+        for series in self.series.iter().filter(|series| series.messages > 1) {
+            out.exercise(series.clause);
+        }
+        if self.has_compared {
+            out.exercise(&ACROSS);
+        }
+    }
+}
+
+#[cold]
+fn backwards(clause: &'static Clause, record: &Record<'_>, before: Stamp, out: &mut Findings) {
+    out.breach(clause, || {
+        let [this, that] =
+            [record.num(), before.message].map(|num| Profile::builtin().message_label(num));
+        let own = record.timestamp.unwrap_or_default();
+        let (at, early) = (time::show(own), before.time - own);
+        let found = format!("{this} at {at} is {early} s earlier than the {that} before it");
+        Breach::new(
+            record.field_place(TIMESTAMP),
+            found,
+            format!("{} or later", time::show(before.time)),
+        )
+    });
 }

@@ -2,7 +2,7 @@
 
 use crate::Profile;
 use crate::rules::Rule;
-use crate::wire::{Definition, LOCAL_TYPES, Record};
+use crate::wire::{Definition, LOCAL_TYPES, Record, Sieve, Slot};
 use fitconform_core::{Breach, Clause, Findings, Place};
 
 use crate::profile::MessageInfo;
@@ -93,8 +93,6 @@ struct Plan {
     present: Vec<usize>,
     /// Indexes of the needs that look at each record for something other than its fields.
     others: Vec<usize>,
-    /// The clause, if all that is asked is a timestamp, as of the records that make up most files.
-    only_time: Option<&'static Clause>,
 }
 
 impl Resolved {
@@ -130,9 +128,6 @@ impl Plan {
                 _ => plan.others.push(index),
             }
         }
-        if let ([(clause, numbers)], []) = (&plan.fields[..], &plan.others[..]) {
-            plan.only_time = (numbers[..] == [crate::known::TIMESTAMP]).then_some(clause);
-        }
         plan
     }
 }
@@ -164,13 +159,21 @@ impl Rule for Table {
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        match self.plans[record.header().local()] {
-            Some(Plan { only_time: Some(clause), .. }) if record.timestamp.is_some() => {
-                out.exercise(clause)
-            }
-            Some(plan) => self.follow(plan, record, out),
-            None => {}
+        if let Some(plan) = self.plans[record.header().local()] {
+            self.follow(plan, record, out);
         }
+    }
+
+    fn narrow(&self, record: &Record<'_>, sieve: &mut Sieve) -> bool {
+        let Some(plan) = self.plans[record.header().local()].filter(|plan| plan.others.is_empty())
+        else {
+            return false;
+        };
+        plan.fields.iter().all(|(_, alternatives)| {
+            let mut slots = alternatives.iter().map(|&num| Slot::unsigned(record.definition, num));
+            let valid = slots.find(|slot| slot.get(record.bytes).is_some());
+            valid.map(|slot| sieve.keep_within(record.bytes, slot, 0..=u32::MAX)).is_some()
+        })
     }
 
     fn finish(&mut self, end: &Place, out: &mut Findings) {

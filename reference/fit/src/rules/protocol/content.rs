@@ -8,7 +8,7 @@ use crate::known::{
 };
 use crate::profile::{FieldInfo, Meaning};
 use crate::rules::Rule;
-use crate::wire::{Definition, FieldDef, Header, LOCAL_TYPES, Record};
+use crate::wire::{Definition, FieldDef, Header, LOCAL_TYPES, Record, Sieve};
 use crate::{BaseType, Profile};
 use fitconform_core::{Breach, Clause, Findings, clauses};
 
@@ -167,6 +167,24 @@ impl Rule for Content<'_> {
             check_samples(self.profile, record, out);
         }
     }
+
+    fn narrow(&self, record: &Record<'_>, sieve: &mut Sieve) -> bool {
+        let plan = &self.plans[record.header().local()];
+        let has_text = !plan.strings.is_empty() || !plan.string_arrays.is_empty();
+        // A subfield depends on other fields too.
+        let is_settled = |(field, info): &(FieldDef, &FieldInfo)| {
+            let is_listed = || record.uint(field.num).is_none_or(|value| info.main().allows(value));
+            info.subfields().is_empty()
+                && field.is_single()
+                && record.definition.is_first(field)
+                && is_listed()
+        };
+        if has_text || SENSORS.contains(&record.num()) || !plan.enums.iter().all(is_settled) {
+            return false;
+        }
+        plan.enums.iter().for_each(|(field, _)| sieve.keep_bytes(record.bytes, field.range()));
+        true
+    }
 }
 
 /// The base type of a field that any message may have.
@@ -180,6 +198,7 @@ fn common_base_type(message: u16, field: u8) -> Option<BaseType> {
     }
 }
 
+#[inline]
 fn check_base_type(
     profile: &Profile,
     definition: &Definition,

@@ -262,6 +262,11 @@ impl Developer<'_> {
         }
     }
 
+    /// Whether more records of this local type would get the same answers, until a description comes.
+    pub(crate) fn is_done_with(&self, local: usize) -> bool {
+        self.settled[local]
+    }
+
     #[inline]
     pub(crate) fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
         if !self.settled[record.header().local()] {

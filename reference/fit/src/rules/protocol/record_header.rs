@@ -2,7 +2,7 @@
 
 use super::framing::DEFINED;
 use crate::documents::PROTOCOL;
-use crate::wire::{Record, RecordHeader};
+use crate::wire::{Record, RecordHeader, Sieve};
 use fitconform_core::{Breach, Findings, Place, clauses};
 
 clauses! {
@@ -28,6 +28,19 @@ pub(crate) fn check(record: &Record<'_>, out: &mut Findings) {
     {
         check_flags(record, out);
     }
+}
+
+/// Narrows `sieve` to the headers that are as sound as this one. Returns `false` if it is not.
+pub(crate) fn narrow(record: &Record<'_>, sieve: &mut Sieve) -> bool {
+    let header = record.header();
+    let Some(offset) = header.time_offset() else {
+        sieve.limit_byte(0, header.0..=header.0);
+        return header.0 & (RecordHeader::DEVELOPER | RecordHeader::RESERVED) == 0;
+    };
+    // Any time offset will do, since a file that has had a reference keeps one.
+    let first = header.0 - offset;
+    sieve.limit_byte(0, first..=first + ((1 << RecordHeader::TIME_BITS) - 1));
+    record.timestamp.is_some()
 }
 
 fn check_flags(record: &Record<'_>, out: &mut Findings) {

@@ -18,7 +18,7 @@ mod times;
 pub(super) mod track;
 
 use super::{Rule, Rules};
-use crate::wire::{Definition, LOCAL_TYPES, Record};
+use crate::wire::{Definition, LOCAL_TYPES, Record, Sieve};
 use fitconform_core::{Clause, Findings, Place};
 
 pub(super) static GROUPS: &[&[&Clause]] = &[
@@ -76,6 +76,18 @@ impl Rule for Values {
         if !plan.averages.is_empty() {
             self.averages.record(record, &plan.averages);
         }
+    }
+
+    fn narrow(&self, record: &Record<'_>, sieve: &mut Sieve) -> bool {
+        let plan = &self.plans[record.header().local()];
+        times::narrow(record, &plan.times, sieve);
+        plan.averages.is_empty()
+            && ranges::narrow(record, &plan.ranges, sieve)
+            && positions::narrow(record, &plan.positions, sieve)
+    }
+
+    fn count_unseen(&mut self, local: usize, records: u64) {
+        self.ranges.count_unseen(&self.plans[local].ranges, records);
     }
 
     fn conclude(&mut self, out: &mut Findings) {

@@ -6,7 +6,7 @@ use crate::Profile;
 use crate::documents::FILE_TYPES;
 use crate::known::{course_point, record, segment_point};
 use crate::rules::view::DEGREES_PER_SEMICIRCLE;
-use crate::wire::{Definition, Kept, Record};
+use crate::wire::{Definition, Kept, Record, Sieve};
 use fitconform_core::{Breach, Findings, clauses};
 
 clauses! {
@@ -32,7 +32,7 @@ clauses! {
         fix: "Leave both fields out, or store the invalid value 0x7FFFFFFF in both.";
 }
 
-/// A track that comes this near to 0°, 0°, in metres, may really pass through it.
+/// A track that starts this near to 0°, 0°, in metres, may really pass through it.
 const NEAR_ZERO: f64 = 10_000.0;
 
 #[derive(Default)]
@@ -44,7 +44,8 @@ pub(super) struct Positions {
 struct Tally {
     message: u16,
     fields: PositionFields,
-    last_real: Option<Position>,
+    /// The first position that can be taken for a place.
+    first_real: Option<Position>,
     zeros: Occurrences,
     degrees: Occurrences,
 }
@@ -72,6 +73,25 @@ pub(super) struct Watch {
     tally: usize,
 }
 
+/// Narrows `sieve` to real positions, or to none. Returns `false` if this record has another kind.
+pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) -> bool {
+    plan.iter().all(|Watch { slots, .. }| {
+        // From this latitude on, a position is real whatever its longitude is.
+        const LEAST: i32 = 91;
+        const POLE: i32 = 1 << 30;
+        let lat = slots.lat.get(record.bytes).map(|bits| bits as i32);
+        let allowed = match (lat, slots.long.get(record.bytes)) {
+            (None, None) => 0..=0,
+            (Some(LEAST..=POLE), Some(_)) => LEAST..=POLE,
+            (Some(lat), Some(_)) if (-POLE..=-LEAST).contains(&lat) => -POLE..=-LEAST,
+            _ => return false,
+        };
+        sieve.keep_within(record.bytes, slots.lat, *allowed.start() as u32..=*allowed.end() as u32);
+        sieve.keep_within(record.bytes, slots.long, 0..=u32::MAX);
+        true
+    })
+}
+
 impl Positions {
     pub(super) fn prepare(
         &mut self,
@@ -95,7 +115,7 @@ impl Positions {
         let is_same = |tally: &Tally| tally.message == message && tally.fields == fields;
         self.tallies.iter().position(is_same).unwrap_or_else(|| {
             let (zeros, degrees) = (Occurrences::default(), Occurrences::default());
-            self.tallies.push(Tally { message, fields, last_real: None, zeros, degrees });
+            self.tallies.push(Tally { message, fields, first_real: None, zeros, degrees });
             self.tallies.len() - 1
         })
     }
@@ -109,7 +129,7 @@ impl Positions {
                 (Some(lat), Some(long)) => {
                     let position = Position { lat: lat as i32, long: long as i32 };
                     if position.is_real() {
-                        tally.last_real = Some(position);
+                        tally.first_real.get_or_insert(position);
                     } else {
                         tally.unreal(record, position, out);
                     }
@@ -125,7 +145,7 @@ impl Positions {
             let is_point =
                 matches!(tally.message, record::NUM | course_point::NUM | segment_point::NUM);
             let zero_clause = if is_point { &ZERO } else { &ZERO_SUMMARY };
-            if tally.last_real.is_some() {
+            if tally.first_real.is_some() {
                 [&DEGREES, &LATITUDE, zero_clause]
                     .into_iter()
                     .for_each(|clause| out.exercise(clause));
@@ -142,7 +162,7 @@ impl Positions {
 
 impl Tally {
     fn is_near_zero(&self) -> bool {
-        self.last_real.is_some_and(|position| position.metres_to(Position::default()) < NEAR_ZERO)
+        self.first_real.is_some_and(|position| position.metres_to(Position::default()) < NEAR_ZERO)
     }
 
     fn name(&self, num: u8) -> String {

@@ -7,7 +7,7 @@ use crate::documents::FILE_TYPES;
 use crate::known::{session, sport};
 use crate::profile::Reading;
 use crate::rules::view::{decimal, quantity};
-use crate::wire::{Definition, Kept, Record, Slot};
+use crate::wire::{Definition, Kept, Record, Sieve, Slot};
 use fitconform_core::{Breach, Findings, clauses};
 
 clauses! {
@@ -88,6 +88,26 @@ impl Bound {
     }
 }
 
+/// Narrows `sieve` to values within their limits. Returns `false` if this record has another.
+pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) -> bool {
+    if record.num() == session::NUM || plan.bounds.iter().any(|bound| bound.excludes(record.bytes))
+    {
+        return false;
+    }
+    for bound in &plan.bounds {
+        let mask = bound.slot.mask();
+        let (low, high) = (bound.low & mask, bound.low.wrapping_add(bound.width) & mask);
+        // As bits, a limit that spans zero is two ranges. Keep to the one that this value is in.
+        let allowed = match bound.slot.get(record.bytes) {
+            Some(bits) if low > high && bits >= low => low..=mask,
+            _ if low > high => 0..=high,
+            _ => low..=high,
+        };
+        sieve.keep_within(record.bytes, bound.slot, allowed);
+    }
+    true
+}
+
 impl Ranges {
     pub(super) fn prepare(
         &mut self,
@@ -123,6 +143,10 @@ impl Ranges {
                 self.stray(record, plan.kind, bound.field);
             }
         }
+    }
+
+    pub(super) fn count_unseen(&mut self, plan: &Plan, records: u64) {
+        self.kinds[plan.kind].messages += records;
     }
 
     #[cold]

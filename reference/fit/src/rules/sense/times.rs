@@ -5,7 +5,7 @@ use crate::documents::FILE_TYPES;
 use crate::known::{TIMESTAMP, activity, file_id, monitoring_info, timestamp_correlation};
 use crate::profile::{FieldInfo, Meaning};
 use crate::time::{EPOCH, FIRST_DATE};
-use crate::wire::{Definition, Kept, Record, Slot};
+use crate::wire::{Definition, Kept, Record, Sieve, Slot};
 use crate::{Profile, known, time};
 use fitconform_core::{Breach, Findings, clauses};
 
@@ -78,6 +78,15 @@ pub(super) struct Watch {
     field: &'static FieldInfo,
     /// The last time in this field that was looked at.
     last_seen: Option<u32>,
+}
+
+/// Narrows `sieve` to the times that need no look.
+pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) {
+    for watch in plan {
+        let seen = watch.last_seen.unwrap_or_default();
+        let same_day = seen.saturating_sub(DAY - 1)..=seen.saturating_add(DAY - 1);
+        sieve.keep_within(record.bytes, watch.slot, same_day);
+    }
 }
 
 impl Times {
