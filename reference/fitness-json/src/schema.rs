@@ -10,9 +10,15 @@ use serde_json::{Map, Value, json};
 
 /// The outline of an ISO 8601 date. It cannot know how many days a month has.
 const DATE: &str = concat!(
+    r"^[0-9]{4}(-[0-9]{2}|-?W[0-9]{2})?$|",
     r"^[0-9]{4}(-[0-9]{2}-[0-9]{2}|-?[0-9]{3}|[0-9]{4}|-W[0-9]{2}-[0-9]|W[0-9]{3})",
-    r"([Tt ][0-9]{2}(:?[0-9]{2}){0,2}([.,][0-9]+)?([Zz]|[+-][0-9]{2}(:?[0-9]{2})?)?)?$",
+    r"([Tt ][0-9]{2}(:?[0-9]{2}){0,2}([.,][0-9]+)?([Zz]|[+−-][0-9]{2}(:?[0-9]{2})?)?)?$",
 );
+
+/// Keys that readers ignore in some places, so that their table alone cannot say what they hold.
+const ACCURACIES: [&str; 2] = ["ha", "va"];
+const OPERANDS: [&str; 2] = ["condition", "value"];
+const BIAS: &str = "pb";
 
 /// The JSON Schema (draft 2020-12) of a kind of file.
 ///
@@ -79,7 +85,11 @@ impl Definitions {
             }
             let mut described = json!({ "description": key.about.trim() });
             // What a block's target keys must hold depends on its target type.
-            if !TargetType::ALL.iter().any(|kind| kind.key() == Some(key.name)) {
+            let is_target = TargetType::ALL.iter().any(|kind| kind.key() == Some(key.name));
+            if OPERANDS.contains(&key.name) {
+                let applies = json!({ "properties": { key.name: value } });
+                conditions.push(json!({ "if": is("trigger", "user"), "else": applies }));
+            } else if !is_target && key.name != BIAS && !ACCURACIES.contains(&key.name) {
                 merge(&mut described, value);
             }
             properties.insert(key.name.into(), described);
@@ -119,6 +129,12 @@ impl Definitions {
 
     fn value(&mut self, key: &Key) -> Value {
         let mut value = self.of_type(key.ty);
+        // Accuracies count in a sample's location, but not in a route's.
+        if let ("l", Type::Object(location)) = (key.name, key.ty) {
+            for accuracy in location.keys.iter().filter(|key| ACCURACIES.contains(&key.name)) {
+                value["properties"][accuracy.name] = self.value(accuracy);
+            }
+        }
         // A schema can only refuse, so bounds that give a warning are left out.
         if let Some(bounds) = key.bounds.as_ref().filter(|it| it.clause.severity == Severity::Error)
         {
@@ -164,8 +180,9 @@ fn sample(shape: &Shape, mut table: Value) -> Value {
     let measurements = shape.keys.iter().filter(|key| is_measurement(key.name));
     let mut counts = has("t");
     counts["anyOf"] = measurements.map(|key| has(key.name)).collect();
+    let bias = json!({ "type": ["number", "null"], "minimum": 0, "maximum": 1 });
     table["if"] = has("p");
-    table["then"] = json!({ "properties": { "pb": { "minimum": 0, "maximum": 1 } } });
+    table["then"] = json!({ "properties": { BIAS: bias } });
     json!({ "if": counts, "then": table })
 }
 
