@@ -20,8 +20,27 @@ const STOP: i64 = 1;
 pub(super) const MARKER: i64 = 3;
 pub(super) const STOP_ALL: i64 = 4;
 
-/// Running, cycling and walking: the value of `sport`, and a usual speed in mm/s.
-const SPORTS: [(i64, i64); 3] = [(1, 3000), (2, 8000), (11, 1400)];
+#[derive(Clone, Copy)]
+struct Sport {
+    /// The value of the type `sport`.
+    sport: i64,
+    /// A usual one, in mm/s.
+    speed: i64,
+}
+
+/// Running, cycling and walking.
+const SPORTS: [Sport; 3] = [
+    Sport { sport: 1, speed: 3000 },
+    Sport { sport: 2, speed: 8000 },
+    Sport { sport: 11, speed: 1400 },
+];
+
+/// Where a lap or a session began.
+#[derive(Clone, Copy)]
+struct Start {
+    time: i64,
+    distance: i64,
+}
 
 /// What a device chooses to record.
 #[derive(Clone, Copy)]
@@ -57,6 +76,7 @@ pub(super) fn activity(dice: &mut Dice) -> File {
         .map(|_| (0..=dice.up_to(2)).map(|_| dice.range(8..=20)).collect())
         .collect();
     let mut file = record(habits, &sessions, dice);
+    // Some devices write their summaries first. The sort is stable, so each kind keeps its order.
     if dice.one_in(4) {
         file.messages[1..].sort_by_key(|message| !is_summary(message));
     }
@@ -134,11 +154,15 @@ fn record(habits: Habits, sessions: &[Vec<i64>], dice: &mut Dice) -> File {
 }
 
 impl Recorder<'_> {
+    fn here(&self) -> Start {
+        Start { time: self.time, distance: self.route.distance }
+    }
+
     fn session(&mut self, laps: &[i64]) {
-        let (sport, speed) = *self.dice.pick(&SPORTS);
-        let (start, first_lap) = ((self.time, self.route.distance), self.laps);
+        let Sport { sport, speed } = *self.dice.pick(&SPORTS);
+        let (start, first_lap) = (self.here(), self.laps);
         for &records in laps {
-            let start = (self.time, self.route.distance);
+            let start = self.here();
             (0..records).for_each(|_| self.sample(speed));
             if speed > 5000 && self.dice.one_in(2) {
                 // The rear gear's number and teeth, then the front's.
@@ -164,7 +188,7 @@ impl Recorder<'_> {
         name: &str,
         index: i64,
         event: i64,
-        (start, distance): (i64, i64),
+        Start { time: start, distance }: Start,
     ) -> Message {
         let fields = [
             ("message_index", index),

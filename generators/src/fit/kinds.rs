@@ -65,31 +65,41 @@ fn several(dice: &mut Dice, mut make: impl FnMut(i64, &mut Dice) -> Message) -> 
     (0..dice.range(2..=5)).map(|index| make(index, dice)).collect()
 }
 
+/// In semicircles.
+#[derive(Clone, Copy)]
+struct Position {
+    lat: i64,
+    long: i64,
+}
+
 /// A path over the ground, in stored units.
 pub(super) struct Route {
-    position: (i64, i64),
+    position: Position,
     altitude: i64,
     pub(super) distance: i64,
 }
 
 impl Route {
     pub(super) fn new(dice: &mut Dice) -> Self {
-        let position =
-            (dice.range(-500_000_000..=600_000_000), dice.range(-1_500_000_000..=1_500_000_000));
+        let position = Position {
+            lat: dice.range(-500_000_000..=600_000_000),
+            long: dice.range(-1_500_000_000..=1_500_000_000),
+        };
         Self { position, altitude: dice.range(2600..=9000), distance: 0 }
     }
 
     /// Goes north, near enough, where a semicircle is 0.93 cm.
     pub(super) fn advance(&mut self, centimetres: i64, dice: &mut Dice) {
-        self.position.0 = (self.position.0 + centimetres * 100 / 93).min(1_000_000_000);
-        self.position.1 += centimetres * dice.range(-10..=10) / 100;
+        self.position.lat = (self.position.lat + centimetres * 100 / 93).min(1_000_000_000);
+        self.position.long += centimetres * dice.range(-10..=10) / 100;
         self.altitude = (self.altitude + dice.range(-2..=2)).clamp(2500, 20_000);
         self.distance += centimetres;
     }
 
     pub(super) fn place(&self, message: Message) -> Message {
-        let message =
-            message.with("position_lat", self.position.0).with("position_long", self.position.1);
+        let message = message
+            .with("position_lat", self.position.lat)
+            .with("position_long", self.position.long);
         message.with("altitude", self.altitude).with("distance", self.distance)
     }
 }
@@ -225,8 +235,8 @@ fn course(dice: &mut Dice) -> File {
                     ("type", dice.range(0..=8)),
                 ];
                 let point = message("course_point", &point)
-                    .with("position_lat", route.position.0)
-                    .with("position_long", route.position.1);
+                    .with("position_lat", route.position.lat)
+                    .with("position_long", route.position.long);
                 points.push(point.with_text("name", dice.pick::<&str>(&NAMES)));
             }
             route.advance(dice.range(5000..=9000), dice);
@@ -363,7 +373,10 @@ fn segment(dice: &mut Dice) -> File {
             route.advance(dice.range(6000..=9000), dice);
         }
         let corner = |pick: fn(i64, i64) -> i64| {
-            places.iter().fold(places[0], |a, b| (pick(a.0, b.0), pick(a.1, b.1)))
+            places.iter().fold(places[0], |a, b| Position {
+                lat: pick(a.lat, b.lat),
+                long: pick(a.long, b.long),
+            })
         };
         let corners = [
             ("start_position", places[0]),
@@ -371,7 +384,7 @@ fn segment(dice: &mut Dice) -> File {
             ("swc", corner(i64::min)),
             ("nec", corner(i64::max)),
         ];
-        for (name, (latitude, longitude)) in corners {
+        for (name, Position { lat: latitude, long: longitude }) in corners {
             lap =
                 lap.with(&format!("{name}_lat"), latitude).with(&format!("{name}_long"), longitude);
         }

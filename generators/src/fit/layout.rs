@@ -1,6 +1,6 @@
 //! From the model to bytes (FIT Protocol, §3.3 and §4).
 
-use super::model::{Chain, Field, File, Flaw, Message, Oddity, TIMESTAMP};
+use super::model::{Chain, Field, File, FramingFault, Message, Oddity, TIMESTAMP};
 use fitconform_fit::BaseType;
 
 pub(super) const SIGNATURE: &[u8] = b".FIT";
@@ -19,37 +19,41 @@ impl Chain {
 
 impl File {
     fn bytes(&self) -> Vec<u8> {
-        let has = |flaw| self.flaw == Some(flaw);
+        let has = |fault| self.fault == Some(fault);
         let mut records = Records::default();
         self.messages.iter().for_each(|message| records.write(message));
         let mut records = records.bytes;
-        if has(Flaw::Overrun) {
+        if has(FramingFault::Overrun) {
             records.pop();
         }
 
         let mut bytes = vec![self.header_size, self.protocol];
         bytes.extend(self.profile.to_le_bytes());
-        bytes.extend((if has(Flaw::ZeroSize) { 0 } else { records.len() as u32 }).to_le_bytes());
-        bytes.extend(if has(Flaw::Signature) { b".fit" } else { SIGNATURE });
+        bytes.extend(
+            (if has(FramingFault::ZeroSize) { 0 } else { records.len() as u32 }).to_le_bytes(),
+        );
+        bytes.extend(if has(FramingFault::Signature) { b".fit" } else { SIGNATURE });
         if self.header_size >= 14 && self.has_header_crc {
             let right = crc(&bytes);
             // Zero would mean that there is none.
             let wrong = right.checked_add(1).unwrap_or(1);
-            bytes.extend((if has(Flaw::HeaderCrc) { wrong } else { right }).to_le_bytes());
+            bytes.extend((if has(FramingFault::HeaderCrc) { wrong } else { right }).to_le_bytes());
         }
         bytes.resize(bytes.len().max(self.header_size.into()), 0);
         bytes.extend(&records);
 
-        let sum = match self.flaw {
-            Some(Flaw::CrcOfRecords) => crc(&records),
-            Some(Flaw::FileCrc) => !crc(&bytes),
+        let sum = match self.fault {
+            Some(FramingFault::CrcOfRecords) => crc(&records),
+            Some(FramingFault::FileCrc) => !crc(&bytes),
             _ => crc(&bytes),
         };
         bytes.extend(sum.to_le_bytes());
-        match &self.flaw {
-            Some(Flaw::Cut(missing)) => bytes.truncate(bytes.len().saturating_sub(*missing)),
-            Some(Flaw::Trailing(more)) => bytes.extend(more),
-            Some(Flaw::Replaced(other)) => bytes = other.to_vec(),
+        match &self.fault {
+            Some(FramingFault::Cut(missing)) => {
+                bytes.truncate(bytes.len().saturating_sub(*missing))
+            }
+            Some(FramingFault::Trailing(more)) => bytes.extend(more),
+            Some(FramingFault::Replaced(other)) => bytes = other.to_vec(),
             _ => {}
         }
         bytes

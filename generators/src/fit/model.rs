@@ -20,12 +20,12 @@ pub(super) struct File {
     pub(super) profile: u16,
     pub(super) has_header_crc: bool,
     pub(super) messages: Vec<Message>,
-    pub(super) flaw: Option<Flaw>,
+    pub(super) fault: Option<FramingFault>,
 }
 
 /// What is wrong with a file's framing.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Flaw {
+pub(super) enum FramingFault {
     Signature,
     HeaderCrc,
     ZeroSize,
@@ -111,12 +111,20 @@ pub(super) fn message(name: &str, fields: &[(&str, i64)]) -> Message {
 
 impl Message {
     pub(super) fn numbered(num: u16) -> Self {
-        let (fields, developer) = Default::default();
-        Self { num, local: 0, big_endian: false, compress: false, fields, developer, oddity: None }
+        Self {
+            num,
+            local: 0,
+            big_endian: false,
+            compress: false,
+            fields: Vec::new(),
+            developer: Vec::new(),
+            oddity: None,
+        }
     }
 
     pub(super) fn is(&self, name: &str) -> bool {
-        self.num == info(name).num()
+        // Going from number to name needs no search.
+        Profile::builtin().message(self.num).is_some_and(|own| own.name() == name)
     }
 
     fn info(&self, name: &str) -> &'static FieldInfo {
@@ -202,7 +210,7 @@ impl File {
             profile,
             has_header_crc: true,
             messages,
-            flaw: None,
+            fault: None,
         }
     }
 }

@@ -86,15 +86,14 @@ impl<'p, R: Read> Decoder<'p, R> {
         profile: &'p Profile,
         plugins: Vec<Box<dyn Plugin>>,
     ) -> Self {
-        let (plans, descriptions, expander, message) = Default::default();
         let interpreter = Interpreter {
             profile,
             raw: false,
             files: 0,
-            plans,
-            descriptions,
-            expander,
-            message,
+            plans: Default::default(),
+            descriptions: Descriptions::default(),
+            expander: Expander::default(),
+            message: Message::default(),
             plugins,
         };
         Self { reader: Reader::new(source), interpreter }
@@ -115,6 +114,8 @@ impl<'p, R: Read> Decoder<'p, R> {
     /// messages, so they cannot be trusted until `None` is reached without an error.
     #[inline]
     pub fn next_message(&mut self) -> Result<Option<&Message<'p>>, DecodeError> {
+        // Nearly every event is a data record in the middle of the buffer, and takes this short
+        // way.
         match self.reader.usual_record() {
             Some(header) => Ok(Some(self.interpreter.record(&self.reader.take_record(header)))),
             None => self.message_after_other_events(),
@@ -127,6 +128,7 @@ impl<'p, R: Read> Decoder<'p, R> {
         loop {
             match self.reader.next()? {
                 Some(Event::Record(record)) => return Ok(Some(interpreter.record(&record))),
+                // A definition that only repeats the last one keeps its plan.
                 Some(Event::Definition(definition)) if !definition.repeated => {
                     interpreter.plans[definition.header().local()]
                         .resolve(definition, interpreter.profile);
@@ -144,6 +146,7 @@ impl<'p> Interpreter<'p> {
     fn start_file(&mut self) {
         self.message.part = self.files;
         self.files += 1;
+        // Nothing carries over from one file of a chain to the next.
         self.descriptions = Descriptions::default();
         self.expander = Expander::default();
     }
@@ -159,6 +162,7 @@ impl<'p> Interpreter<'p> {
         }
         if record.num() == field_description::NUM {
             self.descriptions.read(record);
+            // Any definition may use the new description, so each looks its fields up again.
             self.plans.iter_mut().for_each(|plan| plan.described = None);
         }
         for plugin in &mut self.plugins {
@@ -173,7 +177,9 @@ impl<'p> Plan<'p> {
         self.info = profile.message(definition.num);
         self.steps.clear();
         self.steps.reserve(definition.fields.len());
-        (self.interprets, self.described) = (false, None);
+        self.interprets = false;
+        self.described = None;
+        // Of a field number that is listed twice, the first counts.
         for &field in definition.fields.iter().filter(|field| definition.is_first(field)) {
             let info = self.info.and_then(|info| info.field(field.num));
             let slot = Slot::new(field.num, field.base, info, Content::One(Number::Invalid));
@@ -187,6 +193,7 @@ impl<'p> Plan<'p> {
         message.reset(record.num(), self.info);
         message.offset = record.offset;
         for Step { field, slot } in &self.steps {
+            // A single number needs no room in the store, and most fields are one.
             if field.is_single() {
                 field.with_first(
                     record.bytes,
@@ -208,6 +215,7 @@ impl<'p> Plan<'p> {
                 message.slots.extend(content.map(|content| Slot { content, ..*slot }));
             }
         }
+        // A compressed header's time is shown as if it were a field, unless a real field has one.
         if let (Some(_), Some(time)) = (record.header().time_offset(), record.timestamp)
             && message.field(TIMESTAMP).is_none()
         {
@@ -216,6 +224,7 @@ impl<'p> Plan<'p> {
             message.slots.insert(0, Slot::new(TIMESTAMP, BaseType::Uint32, info, content));
         }
     }
+
     #[inline]
     fn read_developer_fields(
         &mut self,
@@ -231,6 +240,7 @@ impl<'p> Plan<'p> {
                 .collect();
             fields.map(|field| descriptions.get(field.code, field.num).cloned()).collect()
         });
+        // Cloning an `Arc` is an atomic write, too slow to do for every record.
         if !message.described.as_ref().is_some_and(|own| Arc::ptr_eq(own, described)) {
             message.described = Some(Arc::clone(described));
         }

@@ -11,20 +11,31 @@ const MAX_DEPTH: usize = 4;
 /// Expands the messages of one file in order, and keeps their running totals.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Expander {
-    /// The latest value of each accumulating field, in that field's stored units.
-    totals: Vec<((u16, u8), f64)>,
+    /// A file has only a few, so a list is the fastest map.
+    totals: Vec<RunningTotal>,
+}
+
+/// The latest value of an accumulating field.
+#[derive(Debug, Clone, Copy)]
+struct RunningTotal {
+    message: u16,
+    field: u8,
+    /// In the stored units of that field.
+    value: f64,
 }
 
 impl Expander {
     /// Adds the expanded fields to `message`, and selects its subfields.
     pub(crate) fn expand(&mut self, message: &mut Message<'_>) {
         let written = message.slots.len();
-        let (mut dynamic, mut first_container) = (false, written);
+        let mut has_subfields = false;
+        let mut first_container = written;
+        // Full values come first, since one restarts its total for the components in this message too.
         for (index, slot) in
             message.slots.iter().enumerate().filter(|(_, slot)| slot.bears_on_others)
         {
             let Some(info) = slot.info else { continue };
-            dynamic |= !info.subfields().is_empty();
+            has_subfields |= !info.subfields().is_empty();
             if info.may_expand() {
                 first_container = first_container.min(index);
             }
@@ -35,26 +46,29 @@ impl Expander {
                 }
             }
         }
+        // Expansion appends slots, so this goes by index, and stops at those that were written.
         for index in first_container..written {
             let slot = &message.slots[index];
             if let (true, Some(info)) = (slot.bears_on_others, slot.info)
                 && info.may_expand()
             {
-                dynamic |= self.expand_field(message, info, slot.base, slot.content, 0);
+                has_subfields |= self.expand_field(message, info, slot.base, slot.content, 0);
             }
         }
-        if dynamic {
+        // An expanded field can be a reference field, so subfields are chosen last.
+        if has_subfields {
             message.select_subfields();
         }
     }
 
     fn total(&mut self, message: u16, field: u8) -> &mut f64 {
-        let index = self.totals.iter().position(|(key, _)| *key == (message, field));
+        let index =
+            self.totals.iter().position(|total| total.message == message && total.field == field);
         let index = index.unwrap_or_else(|| {
-            self.totals.push(((message, field), 0.0));
+            self.totals.push(RunningTotal { message, field, value: 0.0 });
             self.totals.len() - 1
         });
-        &mut self.totals[index].1
+        &mut self.totals[index].value
     }
 
     /// Returns whether a field with subfields was added.
@@ -67,10 +81,11 @@ impl Expander {
         content: Content,
         depth: usize,
     ) -> bool {
-        let mut dynamic = false;
+        let mut has_subfields = false;
         let mut position = 0;
         for component in info.select(|num| message.uint(num)).components() {
             let container = message.store.numbers(&content);
+            // A container may be too short for its last components.
             let Some(bits) = take_bits(container, base, position, component.bits) else { break };
             position += component.bits;
             let Some(target) = message.info.and_then(|info| info.field(component.field)) else {
@@ -78,11 +93,11 @@ impl Expander {
             };
             let number = self.convert(message.num, component, target, bits);
             if deliver(message, target, number) && depth < MAX_DEPTH && target.may_expand() {
-                dynamic |= self.expand_nested(message, target, number, depth + 1);
+                has_subfields |= self.expand_nested(message, target, number, depth + 1);
             }
-            dynamic |= !target.subfields().is_empty();
+            has_subfields |= !target.subfields().is_empty();
         }
-        dynamic
+        has_subfields
     }
 
     /// Few components have components, so the recursion stays out of the usual path.
@@ -106,6 +121,7 @@ impl Expander {
         target: &FieldInfo,
         bits: u64,
     ) -> Number {
+        // With the same scale on both sides, integers do, and nothing is rounded.
         if component.is_verbatim {
             if !component.accumulate {
                 return target.base_type().number(bits);
@@ -125,6 +141,7 @@ impl Expander {
         } else {
             units.to_target(bits as f64)
         };
+        // A component can be finer than its destination. Only then is the value kept as a float.
         let whole = (stored + 0.5) as u64;
         if (stored - whole as f64).abs() < 1e-6 {
             Number::Unsigned(whole)
@@ -155,6 +172,7 @@ impl Units<'_> {
 #[inline]
 fn take_bits(container: &[Number], base: BaseType, position: u32, count: u32) -> Option<u64> {
     let width = base.size() as u32 * 8;
+    // Usually all bits are in the first element.
     if let (Some(Number::Unsigned(first)), true) = (container.first(), position + count <= width) {
         return Some(first >> position & ((1 << count) - 1));
     }
@@ -180,6 +198,7 @@ fn take_bits(container: &[Number], base: BaseType, position: u32, count: u32) ->
 #[inline(always)]
 fn deliver<'p>(message: &mut Message<'p>, target: &'p FieldInfo, number: Number) -> bool {
     match message.slots.iter_mut().find(|slot| slot.num == target.num()) {
+        // Several components with one destination make an array of it.
         Some(slot) if slot.expanded && target.is_array() => {
             slot.content = message.store.append(slot.content, number);
         }

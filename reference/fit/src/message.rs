@@ -30,9 +30,15 @@ pub(crate) type Described = Option<Arc<[Option<Arc<Description>>]>>;
 pub(crate) enum Content {
     One(Number),
     /// A range of [`Store::numbers`].
-    Many(u32, u32),
+    Many {
+        start: u32,
+        end: u32,
+    },
     /// A range of [`Store::text`]. The strings of an array are separated by zeros.
-    Text(u32, u32),
+    Text {
+        start: u32,
+        end: u32,
+    },
 }
 
 /// The arrays and strings of one message, end to end.
@@ -88,7 +94,7 @@ impl Store {
         raw: &[u8],
         base: BaseType,
         order: ByteOrder,
-        strings: bool,
+        is_string_array: bool,
     ) -> Option<Content> {
         if base.is_blank(raw, order) {
             return None;
@@ -98,16 +104,18 @@ impl Store {
                 self.add(raw.chunks_exact(base.size()).map(|bytes| base.number(order.read(bytes)))),
             );
         }
+        // What follows an empty string is padding or leftovers, and so is all after the first zero
+        // unless the profile makes the field an array.
         let pieces = raw.split(|&byte| byte == 0).take_while(|piece| !piece.is_empty());
         Some(self.add_text(
-            pieces.take(if strings { usize::MAX } else { 1 }).map(String::from_utf8_lossy),
+            pieces.take(if is_string_array { usize::MAX } else { 1 }).map(String::from_utf8_lossy),
         ))
     }
 
     pub(crate) fn add(&mut self, numbers: impl IntoIterator<Item = Number>) -> Content {
         let start = self.numbers.len();
         self.numbers.extend(numbers);
-        Content::Many(start as u32, self.numbers.len() as u32)
+        Content::Many { start: start as u32, end: self.numbers.len() as u32 }
     }
 
     pub(crate) fn add_text(
@@ -119,36 +127,38 @@ impl Store {
             self.text.extend((index > 0).then_some('\0'));
             self.text.push_str(piece.as_ref());
         }
-        Content::Text(start as u32, self.text.len() as u32)
+        Content::Text { start: start as u32, end: self.text.len() as u32 }
     }
 
     /// `content` with one more element.
     pub(crate) fn append(&mut self, content: Content, number: Number) -> Content {
         let mut start = self.numbers.len() as u32;
         match content {
-            Content::Many(first, end) if end == start => start = first,
-            Content::Many(first, end) => {
+            // An array must lie in one piece. The last one can grow in place, and any other is
+            // copied to the end.
+            Content::Many { start: first, end } if end == start => start = first,
+            Content::Many { start: first, end } => {
                 self.numbers.extend_from_within(first as usize..end as usize)
             }
             Content::One(first) => self.numbers.push(first),
-            Content::Text(..) => {}
+            Content::Text { .. } => {}
         }
         self.numbers.push(number);
-        Content::Many(start, self.numbers.len() as u32)
+        Content::Many { start, end: self.numbers.len() as u32 }
     }
 
     #[inline]
     pub(crate) fn numbers<'a>(&'a self, content: &'a Content) -> &'a [Number] {
         match content {
             Content::One(number) => std::slice::from_ref(number),
-            Content::Many(start, end) => &self.numbers[*start as usize..*end as usize],
-            Content::Text(..) => &[],
+            Content::Many { start, end } => &self.numbers[*start as usize..*end as usize],
+            Content::Text { .. } => &[],
         }
     }
 
     pub(crate) fn text(&self, content: &Content) -> Option<&str> {
         match *content {
-            Content::Text(start, end) => Some(&self.text[start as usize..end as usize]),
+            Content::Text { start, end } => Some(&self.text[start as usize..end as usize]),
             _ => None,
         }
     }
@@ -256,6 +266,8 @@ impl<'p> Message<'p> {
     /// Gives each dynamic field the reading that its reference fields select.
     pub(crate) fn select_subfields(&mut self) {
         for index in 0..self.slots.len() {
+            // A field with no reading has bytes or text in place of numbers, and stays
+            // uninterpreted.
             let Slot { info: Some(info), reading: Some(_), .. } = self.slots[index] else {
                 continue;
             };
@@ -328,6 +340,8 @@ impl<'m, 'p> Field<'m, 'p> {
     /// The value as the profile means it: scaled, an enum's name, or a time in RFC 3339.
     pub fn value(&self) -> Value {
         match self.slot.reading {
+            // A float with no scale goes the stored way, which keeps a float32 short: 0.1, not
+            // 0.10000000149.
             Some(reading) if reading.is_scaled() || !self.slot.base.is_float() => {
                 self.store
                     .value(&self.slot.content, self.is_array(), |number| reading.interpret(number))

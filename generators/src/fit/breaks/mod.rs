@@ -12,7 +12,7 @@ use crate::Dice;
 /// It gives `None` if the file lacks what it needs.
 type Edit = fn(&mut Chain, &mut Dice) -> Option<()>;
 
-/// Edits by clause id without `fit.`, for the kinds without `fit-` that a test accepts.
+/// A test of a kind (without `fit-`), and the edits for the kinds that pass it, by clause id (without `fit.`).
 type Table = (fn(&str) -> bool, &'static [(&'static str, Edit)]);
 
 pub(super) fn find(kind: &str, clause: &str) -> Option<Edit> {

@@ -3,7 +3,9 @@
 use super::Table;
 use crate::Dice;
 use crate::fit::kinds::device;
-use crate::fit::model::{Chain, Field, File, Flaw, Message, Oddity, PRIVATE, TIMESTAMP, message};
+use crate::fit::model::{
+    Chain, Field, File, FramingFault, Message, Oddity, PRIVATE, TIMESTAMP, message,
+};
 use crate::fit::wire::{description, developer_id};
 use fitconform_fit::BaseType::{self, Float32, Uint8, Uint16, Uint32};
 
@@ -16,34 +18,39 @@ pub(super) const TABLES: &[Table] = &[
         |_| true,
         &[
             ("header.signature", |c, dice| {
-                let flaws =
-                    [Flaw::Signature, Flaw::Replaced(b""), Flaw::Replaced(b"<gpx></gpx>\n")];
-                flaw(c, dice.pick(&flaws).clone())
+                let faults = [
+                    FramingFault::Signature,
+                    FramingFault::Replaced(b""),
+                    FramingFault::Replaced(b"<gpx></gpx>\n"),
+                ];
+                fault(c, dice.pick(&faults).clone())
             }),
             ("header.size", |c, dice| header(c, |file| file.header_size = dice.up_to(11) as u8)),
             ("header.legacy", |c, _| header(c, |file| file.header_size = 12)),
             ("header.protocol-version", |c, _| header(c, |file| file.protocol = 2)),
-            ("header.data-size", |c, _| flaw(c, Flaw::ZeroSize)),
-            ("crc.header", |c, _| flaw(c, Flaw::HeaderCrc).filter(|()| c.file().has_header_crc)),
-            ("crc.file", |c, _| flaw(c, Flaw::FileCrc)),
+            ("header.data-size", |c, _| fault(c, FramingFault::ZeroSize)),
+            ("crc.header", |c, _| {
+                fault(c, FramingFault::HeaderCrc).filter(|()| c.file().has_header_crc)
+            }),
+            ("crc.file", |c, _| fault(c, FramingFault::FileCrc)),
             ("crc.covers-header", |c, _| {
                 // A header that ends in its own CRC sums to zero, and would hide the fault.
                 c.file().has_header_crc = false;
-                flaw(c, Flaw::CrcOfRecords)
+                fault(c, FramingFault::CrcOfRecords)
             }),
-            ("file.complete", |c, dice| flaw(c, Flaw::Cut(1 + dice.index(20)))),
+            ("file.complete", |c, dice| fault(c, FramingFault::Cut(1 + dice.index(20)))),
             ("record.within-data", |c, _| {
                 // The record that is cut must be one that nothing else misses.
                 let mut last = c.file().messages.last()?.clone();
                 last.fields = vec![Field::new(0, Uint32, &[0x0F0F_0F0F])];
                 c.append(Message { num: PRIVATE, compress: false, developer: Vec::new(), ..last })?;
-                flaw(c, Flaw::Overrun)
+                fault(c, FramingFault::Overrun)
             }),
             ("chain.trailing-bytes", |c, dice| {
                 // A definition and a record, as from a writer that went on after its CRC.
                 let appended = vec![0x40, 0, 0, 0, 0, 1, 0, 1, 0, 0, 4];
                 let padding = vec![0; 1 + dice.index(40)];
-                flaw(c, Flaw::Trailing(if dice.one_in(2) { appended } else { padding }))
+                fault(c, FramingFault::Trailing(if dice.one_in(2) { appended } else { padding }))
             }),
             ("chain.file-id", |c, _| {
                 c.0.push(File::new(vec![message("hr", &[("timestamp", 1_000_000_000)])]));
@@ -211,8 +218,8 @@ fn header(chain: &mut Chain, change: impl FnOnce(&mut File)) -> Option<()> {
     Some(())
 }
 
-fn flaw(chain: &mut Chain, flaw: Flaw) -> Option<()> {
-    header(chain, |file| file.flaw = Some(flaw))
+fn fault(chain: &mut Chain, fault: FramingFault) -> Option<()> {
+    header(chain, |file| file.fault = Some(fault))
 }
 
 /// A manufacturer's message, which any file may hold, with these fields before a plain one.

@@ -2,6 +2,7 @@
 
 use super::{Plugin, first_scaled, scaled};
 use crate::known::{hr, record};
+use crate::time::Span;
 use crate::{BaseType, Message, Number};
 
 /// How long the last beat stands in for missing ones, in seconds.
@@ -16,13 +17,25 @@ const EVENT_CLOCK_SECONDS: f64 = (1u64 << 22) as f64;
 /// replaces any rate from the wrist. A record with no beat near it is left as it is.
 #[derive(Debug, Default)]
 pub struct HeartRate {
-    /// The same moment in FIT seconds and on the strap's clock.
-    anchor: Option<(f64, f64)>,
-    /// FIT seconds and beats per minute.
-    beats: Vec<(f64, f64)>,
+    anchor: Option<Anchor>,
+    beats: Vec<Beat>,
     sorted: bool,
-    /// The times that the last record covered: after the first, up to the second.
-    window: Option<(f64, f64)>,
+    /// The times that the last record covered: after the start, up to the end.
+    window: Option<Span>,
+}
+
+/// The same moment on both clocks, in seconds.
+#[derive(Debug, Clone, Copy)]
+struct Anchor {
+    fit_time: f64,
+    strap_time: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Beat {
+    /// In FIT seconds.
+    time: f64,
+    per_minute: f64,
 }
 
 impl Plugin for HeartRate {
@@ -31,15 +44,17 @@ impl Plugin for HeartRate {
             return;
         }
         let events = scaled(message, hr::EVENT_TIMESTAMP);
-        if let (Some(time), Some(&Some(event))) = (message.timestamp(), events.first()) {
+        if let (Some(time), Some(&Some(strap_time))) = (message.timestamp(), events.first()) {
             let fraction = first_scaled(message, hr::FRACTIONAL_TIMESTAMP).unwrap_or(0.0);
-            self.anchor = Some((time as f64 + fraction, event));
+            self.anchor = Some(Anchor { fit_time: time as f64 + fraction, strap_time });
         }
-        let Some((anchor_time, anchor_event)) = self.anchor else { return };
+        // Beats before the first anchor cannot be placed in time.
+        let Some(anchor) = self.anchor else { return };
         let beats = events.into_iter().zip(scaled(message, hr::FILTERED_BPM));
         self.beats.extend(beats.filter_map(|(event, rate)| {
-            let time = anchor_time + (event? - anchor_event).rem_euclid(EVENT_CLOCK_SECONDS);
-            rate.filter(|&rate| rate > 0.0).map(|rate| (time, rate))
+            let time =
+                anchor.fit_time + (event? - anchor.strap_time).rem_euclid(EVENT_CLOCK_SECONDS);
+            rate.filter(|&rate| rate > 0.0).map(|per_minute| Beat { time, per_minute })
         }));
     }
 
@@ -47,27 +62,34 @@ impl Plugin for HeartRate {
         let Some(time) = message.timestamp().filter(|_| message.num() == record::NUM) else {
             return;
         };
+        // All beats have been observed by now, so one sort serves every record.
         if !std::mem::replace(&mut self.sorted, true) {
-            self.beats.sort_by(|a, b| a.0.total_cmp(&b.0));
+            self.beats.sort_by(|a, b| a.time.total_cmp(&b.time));
         }
         let end = time as f64;
         let start = match self.window {
-            Some((_, previous)) if previous < end => previous,
-            Some((start, previous)) if previous == end => start,
+            Some(previous) if previous.end < end => previous.end,
+            // A second record in the same second gets the same beats.
+            Some(previous) if previous.end == end => previous.start,
             _ => end - 1.0,
         };
-        self.window = Some((start, end));
-        let so_far = &self.beats[..self.beats.partition_point(|beat| beat.0 <= end)];
-        let rate = match &so_far[so_far.partition_point(|beat| beat.0 <= start)..] {
-            [] => so_far.last().filter(|beat| end - beat.0 <= CARRY_SECONDS).map(|beat| beat.1),
-            beats => Some(beats.iter().map(|beat| beat.1).sum::<f64>() / beats.len() as f64),
-        };
-        if let Some(rate) = rate {
-            message.set(
-                record::HEART_RATE,
-                BaseType::Uint8,
-                [Number::Unsigned(rate.round().min(254.0) as u64)],
-            );
+        self.window = Some(Span { start, end });
+        if let Some(rate) = self.rate_in(Span { start, end }) {
+            // 255 would mean no data.
+            let stored = Number::Unsigned(rate.round().min(254.0) as u64);
+            message.set(record::HEART_RATE, BaseType::Uint8, [stored]);
         }
+    }
+}
+
+impl HeartRate {
+    fn rate_in(&self, window: Span) -> Option<f64> {
+        let so_far = &self.beats[..self.beats.partition_point(|beat| beat.time <= window.end)];
+        let beats = &so_far[so_far.partition_point(|beat| beat.time <= window.start)..];
+        if beats.is_empty() {
+            let recent = so_far.last().filter(|beat| window.end - beat.time <= CARRY_SECONDS);
+            return recent.map(|beat| beat.per_minute);
+        }
+        Some(beats.iter().map(|beat| beat.per_minute).sum::<f64>() / beats.len() as f64)
     }
 }

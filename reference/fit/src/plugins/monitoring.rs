@@ -9,10 +9,17 @@ use std::collections::BTreeMap;
 /// A field that accumulates by activity type.
 struct Total {
     full: u8,
-    /// The field that carries its low 16 bits, and how many stored units one of those is.
-    short: Option<(u8, u64)>,
+    short: Option<ShortForm>,
     /// What its growth over an interval is called.
     growth: &'static str,
+}
+
+/// A field that carries the low 16 bits of a total.
+#[derive(Clone, Copy)]
+struct ShortForm {
+    field: u8,
+    /// How many of the total's stored units one of its own is.
+    unit: u64,
 }
 
 const TOTALS: [Total; 5] = [
@@ -20,13 +27,17 @@ const TOTALS: [Total; 5] = [
     Total { full: field::ACTIVE_CALORIES, short: None, growth: "interval_active_calories" },
     Total {
         full: field::DISTANCE,
-        short: Some((field::DISTANCE_16, 1)),
+        short: Some(ShortForm { field: field::DISTANCE_16, unit: 1 }),
         growth: "interval_distance",
     },
-    Total { full: field::CYCLES, short: Some((field::CYCLES_16, 1)), growth: "interval_cycles" },
+    Total {
+        full: field::CYCLES,
+        short: Some(ShortForm { field: field::CYCLES_16, unit: 1 }),
+        growth: "interval_cycles",
+    },
     Total {
         full: field::ACTIVE_TIME,
-        short: Some((field::ACTIVE_TIME_16, 1000)),
+        short: Some(ShortForm { field: field::ACTIVE_TIME_16, unit: 1000 }),
         growth: "interval_active_time",
     },
 ];
@@ -90,7 +101,8 @@ impl Monitoring {
         let activity = self.activities.entry(message.uint(field::ACTIVITY_TYPE)).or_default();
         let mut has_totals = false;
         for (total, last) in TOTALS.iter().zip(&mut activity.totals) {
-            if let (None, Some((short, unit))) = (message.uint(total.full), total.short)
+            if let (None, Some(ShortForm { field: short, unit })) =
+                (message.uint(total.full), total.short)
                 && let Some(low) = message.uint(short)
             {
                 set(
@@ -103,6 +115,7 @@ impl Monitoring {
             has_totals = true;
             let reading = message.field(total.full).and_then(|field| field.reading());
             if let Some((last, reading)) = last.replace(value).zip(reading) {
+                // A total that fell has started again from zero.
                 let growth = value.checked_sub(last).unwrap_or(value);
                 message.derive(total.growth, reading.interpret(Number::Unsigned(growth)));
             }
@@ -118,6 +131,7 @@ impl Monitoring {
 
 impl Plugin for Monitoring {
     fn apply(&mut self, message: &mut Message<'_>) {
+        // Each file of a chain has its own time and totals.
         if message.part() != self.part {
             *self = Self { part: message.part(), ..Self::default() };
         }

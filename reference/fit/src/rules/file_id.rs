@@ -1,6 +1,6 @@
 //! The `file_id` message, which every file starts with.
 
-use super::{file_types, platforms};
+use super::{file_types, upload};
 use crate::Profile;
 use crate::documents::{FILE_TYPES, PROTOCOL};
 use crate::known::file_creator;
@@ -142,7 +142,7 @@ impl FileId {
         self.check_first(out);
         require(&HAS_TYPE, record, TYPE, out);
         let kind = record.uint(TYPE)?;
-        platforms::check_file_type(kind, record, out);
+        check_type_for_upload(kind, record, out);
         let Some(file_type) = file_types::find(kind) else { return Some(kind) };
 
         let is_plan = matches!(kind, file_types::WORKOUT | file_types::COURSE);
@@ -193,9 +193,7 @@ impl FileId {
 }
 
 fn require(clause: &'static Clause, record: &Record<'_>, num: u8, out: &mut Findings) {
-    out.check_each(clause, num.into(), record.has(num), || {
-        file_types::table::missing(record, &[num])
-    });
+    out.check_each(clause, num.into(), record.has(num), || super::view::missing(record, &[num]));
 }
 
 fn identity(record: &Record<'_>) -> Option<Identity> {
@@ -212,4 +210,16 @@ fn identity(record: &Record<'_>) -> Option<Identity> {
         fingerprint: FNV_BASIS,
         place: record.place(),
     })
+}
+
+/// Judges the `file_id` that says the file is of this `kind`.
+fn check_type_for_upload(kind: u64, record: &Record<'_>, out: &mut Findings) {
+    let breach = |expected| {
+        let found = format!("the file's type is {}", file_types::name(kind, Profile::builtin()));
+        Breach::new(record.field_place(TYPE), found, expected)
+    };
+    out.check(&upload::IS_ACTIVITY, kind == file_types::ACTIVITY, || breach("an activity"));
+    out.check(&upload::NOT_WORKOUT, kind != file_types::WORKOUT, || {
+        breach("an activity or a course")
+    });
 }

@@ -8,6 +8,7 @@ mod platforms;
 mod protocol;
 mod rule;
 mod sense;
+mod upload;
 mod view;
 
 pub use file_id::Identity;
@@ -29,7 +30,7 @@ pub fn clauses() -> impl Iterator<Item = &'static Clause> {
         .chain(file_types::GROUPS)
         .chain(file_types::activity::GROUPS)
         .chain(sense::GROUPS)
-        .chain([&platforms::CLAUSES]);
+        .chain([&upload::CLAUSES]);
     groups.flat_map(|group| group.iter().copied())
 }
 

@@ -5,7 +5,7 @@ use crate::profile::{FieldInfo, Meaning, Reading};
 use crate::wire::{FieldDef, Record};
 use crate::{BaseType, Number, Profile, Value, time};
 use fitconform_core::text::shorten;
-use fitconform_core::{Content, ContentField, Place};
+use fitconform_core::{Breach, Content, ContentField, Place};
 
 /// A message with more fields than this shows only those at fault, and those that identify it.
 const FIELDS_SHOWN: usize = 8;
@@ -134,4 +134,22 @@ pub(crate) fn decimal(number: f64) -> String {
 /// A number and its units for a sentence.
 pub(crate) fn quantity(number: f64, units: &str) -> String {
     format!("{} {units}", decimal(number)).trim_end().to_owned()
+}
+
+/// The breach of a record that lacks the first of `fields`, and its alternatives.
+pub(crate) fn missing(record: &Record<'_>, fields: &[u8]) -> Breach {
+    let profile = Profile::builtin();
+    let name = profile.field_label(record.num(), fields[0]);
+    match record.definition.field(fields[0]) {
+        Some(_) => Breach::new(
+            record.field_place(fields[0]),
+            format!("{name} has the invalid value, which means no data"),
+            "a valid value",
+        ),
+        None => Breach::new(
+            record.field_place(fields[0]),
+            format!("{name} is missing"),
+            format!("field {} in this message", fields[0]),
+        ),
+    }
 }

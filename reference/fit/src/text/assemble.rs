@@ -30,6 +30,7 @@ pub fn assemble(text: &str, profile: &Profile) -> Result<Vec<u8>, AssembleError>
     for (index, line) in text.trim_start_matches('\u{feff}').lines().enumerate() {
         assembler.line(line).map_err(|problem| AssembleError { line: index + 1, problem })?;
     }
+    // A text with no `end` line stands for a file with no CRC.
     assembler.close_header();
     Ok(assembler.out)
 }
@@ -98,6 +99,7 @@ impl<'t, 'p> Assembler<'t, 'p> {
         }
         let mut bytes = Header::start(size, protocol, profile, 0);
         let fixed = if size >= Header::SIZE { Header::CRC_AT.end } else { Header::CRC_AT.start };
+        // A size below 12 is written as asked, but the header still gets its fixed fields.
         bytes.resize(fixed.max(size.into()), 0);
         if signature.len() != Header::SIGNATURE.len() || fixed + extra.len() > bytes.len() {
             return Err(
@@ -121,6 +123,7 @@ impl<'t, 'p> Assembler<'t, 'p> {
         let data_size = open.data_size.unwrap_or((self.out.len() - open.end) as u32);
         let header = &mut self.out[open.start..open.end];
         header[Header::DATA_SIZE_AT].copy_from_slice(&data_size.to_le_bytes());
+        // The header's CRC covers the data size, so it comes second.
         let sum = open.crc.unwrap_or_else(|| crc(&header[..Header::CRC_AT.start]));
         if let Some(place) = header.get_mut(Header::CRC_AT) {
             place.copy_from_slice(&sum.to_le_bytes());

@@ -4,7 +4,9 @@ use super::layout::DEVELOPER;
 use super::{MAGIC, VERSION, literal};
 use crate::developer::Descriptions;
 use crate::known::field_description;
-use crate::wire::{Definition, Event, FieldDef, Header, LOCAL_TYPES, Reader, Record, RecordHeader};
+use crate::wire::{
+    Crc, Definition, Event, FieldDef, Header, LOCAL_TYPES, Reader, Record, RecordHeader,
+};
 use crate::{BaseType, Profile, time};
 use std::io::{self, Write};
 use std::ops::Range;
@@ -135,11 +137,11 @@ impl<W: Write> Dumper<'_, W> {
         writeln!(self.out)
     }
 
-    fn end(&mut self, offset: u64, crc: Option<(u16, u16)>) -> io::Result<()> {
+    fn end(&mut self, offset: u64, crc: Option<Crc>) -> io::Result<()> {
         self.catch_up(offset, crc.map_or(0, |_| 2))?;
         match crc {
             None => writeln!(self.out, "end crc=none"),
-            Some((stored, computed)) if stored != computed => {
+            Some(Crc { stored, computed }) if stored != computed => {
                 writeln!(self.out, "end crc={stored:#06x}")
             }
             Some(_) => writeln!(self.out, "end"),

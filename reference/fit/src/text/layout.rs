@@ -107,6 +107,7 @@ impl<'t, 'p> Layout<'t, 'p> {
                     literal::parse(value, column.declared(), ByteOrder::Little, column.reading)
                         .map_err(|error| format!("{}: {error}", column.label))?
                         .len();
+                // A string needs one more byte, for its terminator.
                 let size = length + usize::from(value.starts_with('"'));
                 column.size = Some(
                     size.try_into().map_err(|_| format!("{field} takes more than 255 bytes"))?,
@@ -133,6 +134,7 @@ impl<'t, 'p> Layout<'t, 'p> {
         };
         let info = self.info.and_then(|info| info.field(num)).filter(|_| developer.is_none());
         let reading = info.map(|info| {
+            // A subfield's name as the label chooses that subfield's names for values.
             info.readings().find(|reading| reading.name() == label).unwrap_or(info.main())
         });
 
@@ -188,6 +190,8 @@ impl<'t, 'p> Layout<'t, 'p> {
             | if has_developer { RecordHeader::DEVELOPER } else { 0 };
         let mut bytes = vec![header, self.reserved, self.architecture];
         self.order().write(self.num.into(), 2, &mut bytes);
+        // `bits=` can set the developer flag by itself, and the second count must then be there
+        // too.
         let lists =
             if RecordHeader(header).has_developer_fields() { &[false, true][..] } else { &[false] };
         for &developer in lists {
@@ -215,6 +219,7 @@ impl<'t, 'p> Layout<'t, 'p> {
         for column in self.columns(false).chain(self.columns(true)) {
             let size = column.size.unwrap_or(0);
             let base = BaseType::readable(BaseType::from_code(column.code), size);
+            // A field with no value, and the end of a short one, hold the invalid value.
             let mut bytes = literal::blank(base, size.into(), self.order());
             if let Some(at) = unused.iter().position(|(label, _)| *label == column.label) {
                 let given = literal::parse(unused.remove(at).1, base, self.order(), column.reading)

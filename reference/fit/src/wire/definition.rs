@@ -38,6 +38,7 @@ enum Form {
 impl FieldDef {
     /// The same field, to be read as `base`, which must suit its size.
     pub(crate) fn read_as(self, base: BaseType) -> Self {
+        // Big-endian files are rare, and take the general way.
         let form = match (base, self.order) {
             _ if self.size == 0 => Form::Other,
             (BaseType::Uint8 | BaseType::Enum, _) => Form::U8,
@@ -90,6 +91,7 @@ impl FieldDef {
     pub(crate) fn is_single(&self) -> bool {
         self.is_single
     }
+
     /// Tells this field's findings from those of other fields.
     pub(crate) fn subject(&self, definition: &Definition) -> u32 {
         u32::from(definition.num) << 8 | u32::from(self.num)
@@ -163,6 +165,8 @@ impl Definition {
     /// Becomes the complete definition in `bytes`, reusing its own storage.
     pub(super) fn read(&mut self, bytes: &[u8], offset: u64) {
         self.offset = offset;
+        // Some writers define a message again before each record. Then all that was worked out
+        // still holds.
         self.repeated = self.bytes == bytes;
         if self.repeated {
             return;
@@ -173,6 +177,8 @@ impl Definition {
         self.num = self.order.read(&bytes[3..5]) as u16;
         self.record_length = 1;
         let mut at = Self::COUNT_AT;
+        // Both lists are a count and then three bytes a field. A definition may end before the
+        // second.
         for list in [&mut self.fields, &mut self.developer] {
             list.clear();
             let count = bytes.get(at).copied().unwrap_or(0);
@@ -202,9 +208,11 @@ impl Definition {
             }
         }
         self.index.fill(ABSENT);
+        // Backwards, so that the first of a repeated number is the one that stays.
         for (index, field) in self.fields.iter().enumerate().rev() {
             self.index[usize::from(field.num)] = index as u8;
         }
+        // Only four bytes of integer can be the reference for compressed timestamps.
         let full = self.field(TIMESTAMP).filter(|field| field.size == 4 && field.base.size() == 4);
         self.timestamp_at =
             full.filter(|field| !field.base.is_float()).map(|field| field.range().start);

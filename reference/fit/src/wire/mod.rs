@@ -15,7 +15,7 @@ pub(crate) use definition::{Definition, FieldDef};
 pub(crate) use header::{Header, has_signature};
 pub(crate) use input::crc;
 pub(crate) use kept::Kept;
-pub(crate) use reader::{End, Event, Reader};
+pub(crate) use reader::{Crc, End, Event, Reader};
 pub(crate) use record::{Record, RecordHeader};
 pub(crate) use sieve::Sieve;
 pub(crate) use slot::Slot;

@@ -37,12 +37,19 @@ pub(crate) enum Event<'a> {
 pub(crate) struct End {
     /// The CRC, or the place where it is missing.
     pub(crate) place: Place,
-    /// The stored CRC and the right one, if the file has one.
-    pub(crate) crc: Option<(u16, u16)>,
+    /// `None` if the file ends without one.
+    pub(crate) crc: Option<Crc>,
     /// Whether every record was read, so that a message which was not seen is really absent.
     pub(crate) whole: bool,
     /// The declared data size, if the records proved it wrong.
     pub(crate) wrong_size: Option<u32>,
+}
+
+/// The CRC at the end of a file, and the right one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Crc {
+    pub(crate) stored: u16,
+    pub(crate) computed: u16,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,7 +58,7 @@ enum State {
     /// Reading records up to the declared end.
     Records,
     /// Reading records for as long as there are any, because the declared size is too small.
-    Overtime,
+    PastDeclaredEnd,
     Done,
 }
 
@@ -161,7 +168,7 @@ impl<R: Read> Reader<R> {
             }
             match self.state {
                 State::BeforeHeader => self.read_header()?,
-                State::Records | State::Overtime => self.read_record()?,
+                State::Records | State::PastDeclaredEnd => self.read_record()?,
                 State::Done => return Ok(None),
             }
         }
@@ -177,6 +184,8 @@ impl<R: Read> Reader<R> {
         let start = self.input.fill(SNIFF_BYTES)?;
         let size = start.first().copied().unwrap_or(0);
         let signed = has_signature(start);
+        // A download that stopped within the header is a truncated file, not a file of another
+        // kind.
         let cut_before_signature = start.len() < Header::SIGNATURE_AT.end
             && matches!(size, Header::LEGACY_SIZE | Header::SIZE);
         if !signed && offset > 0 {
@@ -232,25 +241,29 @@ impl<R: Read> Reader<R> {
             self.queued.push_back(Step::Record(header));
             return Ok(());
         }
-        let overtime = self.state == State::Overtime;
-        let room = if overtime { u64::MAX } else { self.declared_end - self.input.offset() };
+        let is_past_end = self.state == State::PastDeclaredEnd;
+        let room = if is_past_end { u64::MAX } else { self.declared_end - self.input.offset() };
         let start = self.input.fill(Definition::MAX_LENGTH)?;
         let at_last_crc = is_last_crc(start);
         let next_file = starts_file(start);
         let first = start.first().map(|&byte| (RecordHeader(byte), Definition::length(start)));
 
+        // At the declared end, a CRC that matches or ends the input settles it. Otherwise the size
+        // may be wrong.
         if room == 0 {
             let ends = at_last_crc || self.crc_matches();
             return if !ends && self.goes_on()? { Ok(()) } else { self.read_crc(true) };
         }
-        if at_last_crc && (overtime || self.crc_matches()) {
-            if !overtime {
+        // A right CRC before the declared end shows that the size is too large.
+        if at_last_crc && (is_past_end || self.crc_matches()) {
+            if !is_past_end {
                 self.report_data_size();
             }
             return self.read_crc(true);
         }
-        let Some((header, definition_length)) = first.filter(|_| !(overtime && next_file)) else {
-            return self.end_early(overtime, 0);
+        let Some((header, definition_length)) = first.filter(|_| !(is_past_end && next_file))
+        else {
+            return self.end_early(is_past_end, 0);
         };
         let local = header.local();
         let length = if header.is_definition() {
@@ -258,10 +271,13 @@ impl<R: Read> Reader<R> {
         } else {
             self.definitions[local].record_length
         };
+        // Without a definition nothing says where the next record starts.
         if length == 0 {
             self.report(DamageKind::UndefinedLocalType(local as u8), self.input.place(1));
             return self.skip_records(false);
         }
+        // A record that crosses the declared end means a size that is too small, or else a broken
+        // record.
         if length as u64 > room {
             if self.goes_on()? {
                 return Ok(());
@@ -295,10 +311,11 @@ impl<R: Read> Reader<R> {
         self.report(kind, self.header.place(Header::DATA_SIZE_AT));
     }
 
-    /// Goes into overtime if records continue past the declared end.
+    /// Reads on past the declared end, if records continue there.
     ///
     /// This tells a size that was never patched from a wrong CRC with junk after it.
     fn goes_on(&mut self) -> io::Result<bool> {
+        // This is only a trial, so it follows definitions in a copy and consumes nothing.
         let mut lengths: [usize; LOCAL_TYPES] =
             std::array::from_fn(|i| self.definitions[i].record_length);
         let mut rest = self.input.fill(SIZE_LOOKAHEAD)?;
@@ -322,11 +339,12 @@ impl<R: Read> Reader<R> {
             }
             (rest, records) = (after, records + 1);
         }
+        // Junk can look like one record. So fewer than three count only with other evidence.
         let never_written = self.header.data_size() == 0;
         let goes_on =
             records >= CONVINCING_RECORDS || (records > 0 && (is_last_crc(rest) || never_written));
         if goes_on {
-            self.state = State::Overtime;
+            self.state = State::PastDeclaredEnd;
             self.report_data_size();
         }
         Ok(goes_on)
@@ -342,7 +360,7 @@ impl<R: Read> Reader<R> {
 
     /// Gives up on this file's records, and goes to its CRC.
     fn skip_records(&mut self, whole: bool) -> io::Result<()> {
-        if self.state == State::Overtime {
+        if self.state == State::PastDeclaredEnd {
             self.end(Place::at(self.input.offset()), None, whole);
             self.state = State::Done;
             return Ok(());
@@ -354,8 +372,8 @@ impl<R: Read> Reader<R> {
     /// Ends a file that has no CRC, where `wanted` more bytes of a record were due.
     fn end_early(&mut self, whole: bool, wanted: usize) -> io::Result<()> {
         let place = self.input.place(wanted);
-        // In overtime the fault is reported already: the file was never finished.
-        if self.state != State::Overtime {
+        // Past the declared end the fault is reported already: the file was never finished.
+        if self.state != State::PastDeclaredEnd {
             self.input.skip_to(u64::MAX)?;
             let missing =
                 (self.declared_end + CRC_LENGTH as u64).saturating_sub(self.input.offset());
@@ -374,17 +392,17 @@ impl<R: Read> Reader<R> {
         let computed = self.input.crc();
         let place = self.input.place(CRC_LENGTH);
         // The CRC covers the size, so a wrong size usually spoils it: one fault, one report.
-        if stored != computed && self.state != State::Overtime {
+        if stored != computed && self.state != State::PastDeclaredEnd {
             let length = self.input.offset() - self.header.end();
             let omits_header = stored == crc_without_start(computed, &self.header.bytes, length);
             self.report(DamageKind::FileCrc { stored, computed, omits_header }, place.clone());
         }
         self.input.consume(CRC_LENGTH);
-        self.end(place, Some((stored, computed)), whole);
+        self.end(place, Some(Crc { stored, computed }), whole);
         Ok(())
     }
 
-    fn end(&mut self, place: Place, crc: Option<(u16, u16)>, whole: bool) {
+    fn end(&mut self, place: Place, crc: Option<Crc>, whole: bool) {
         self.queued.push_back(Step::End(End {
             place,
             crc,

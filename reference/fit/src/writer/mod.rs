@@ -2,9 +2,9 @@
 
 mod draft;
 mod error;
-mod fit;
 mod locals;
 mod resolve;
+mod storing;
 
 pub use draft::Draft;
 pub use error::{WriteError, WriteErrorKind};
@@ -14,8 +14,8 @@ use crate::expand::Expander;
 use crate::known::{TIMESTAMP, field_description};
 use crate::message::{Content, Store};
 use crate::wire::{Header, LOCAL_TYPES, RecordHeader, crc};
-use crate::{BaseType, ByteOrder, Message, Profile};
-use locals::Locals;
+use crate::{BaseType, ByteOrder, Message, Number, Profile};
+use locals::{Assignment, Locals};
 
 /// The choices that the protocol leaves to a writer.
 #[derive(Debug, Clone, Copy)]
@@ -116,6 +116,7 @@ impl<'p> Writer<'p> {
         let (message, expander) =
             resolve::resolve(draft, self.profile, &self.file.descriptions, &self.file.expander)?;
         self.write_message(&message)?;
+        // The running totals move on only once the message is really written.
         self.file.expander = expander;
         Ok(())
     }
@@ -126,18 +127,13 @@ impl<'p> Writer<'p> {
     ///
     /// If a field has grown past 255 bytes, or there are more than 255 fields.
     pub fn write_message(&mut self, message: &Message<'_>) -> Result<(), WriteError> {
-        let time = message.field(TIMESTAMP).filter(|field| field.base_type().size() == 4);
-        let time = time.and_then(|field| match field.numbers() {
-            [number] if !field.base_type().is_float() => {
-                number.as_f64().map(|_| field.base_type().bits(*number) as u32)
-            }
-            _ => None,
-        });
+        let time = reference_time(message);
         let compressed = time.filter(|&time| self.can_compress(message, time));
+        // This is the last step that can fail, so a refused message leaves the output as it was.
         let flags = self.lay_out(message, compressed.is_some())?;
 
         let available = usize::from(self.options.local_types);
-        let (local, is_new) =
+        let Assignment { local, is_new } =
             self.file.locals.assign(&self.definition, available, compressed.is_some());
         if is_new {
             self.out.push(RecordHeader::DEFINITION | flags | local as u8);
@@ -178,6 +174,7 @@ impl<'p> Writer<'p> {
     }
 
     fn can_compress(&self, message: &Message<'_>, time: u32) -> bool {
+        // Five bits can only count forward, and by less than 32 s.
         let gap = self.file.time.and_then(|reference| time.checked_sub(reference));
         self.options.compress_timestamps
             && gap.is_some_and(|gap| gap < 1 << RecordHeader::TIME_BITS)
@@ -243,12 +240,24 @@ impl<'p> Writer<'p> {
         let start =
             Header::start(size, Header::PROTOCOL_2, self.profile.version().unwrap_or(0), data_size);
         file[..start.len()].copy_from_slice(&start);
+        // The header's CRC goes in first, since the file's covers it.
         if size >= Header::SIZE {
             file[Header::CRC_AT].copy_from_slice(&crc(&start).to_le_bytes());
         }
         let sum = crc(file);
         self.out.extend(sum.to_le_bytes());
         Ok(())
+    }
+}
+
+/// The time that a reader will take from this message as its reference: one integer of four bytes.
+fn reference_time(message: &Message<'_>) -> Option<u32> {
+    let field = message.field(TIMESTAMP)?;
+    let base = field.base_type();
+    match field.numbers() {
+        [Number::Invalid] => None,
+        [number] if base.size() == 4 && !base.is_float() => Some(base.bits(*number) as u32),
+        _ => None,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Resolves a draft against the profile, into the message that a reader will see.
 
 use super::draft::{DraftDeveloperField, DraftField, Key};
-use super::{Draft, WriteError, WriteErrorKind, fit};
+use super::{Draft, WriteError, WriteErrorKind, storing};
 use crate::developer::Descriptions;
 use crate::expand::Expander;
 use crate::message::{DeveloperSlot, Slot};
@@ -65,6 +65,7 @@ pub(super) fn resolve<'p>(
         for (field, _) in fields.iter().zip(&omitted).filter(|(_, omitted)| !**omitted) {
             add_field(&mut message, field, profile)?;
         }
+        // Each try starts from the totals before this message.
         let mut expander = expander.clone();
         expander.expand(&mut message);
         // Containers go first, since putting one back may supply another omitted field.
@@ -128,6 +129,7 @@ fn is_reproduced(field: &Found<'_, '_>, message: &Message<'_>) -> bool {
     };
     let Ok(wanted) = reading.store(&field.draft.value) else { return false };
     let same = |(wanted, got): (&Value, &crate::Number)| match (wanted.as_f64(), got.as_f64()) {
+        // Scaling there and back leaves a tiny error.
         (Some(wanted), Some(got)) => (wanted - got).abs() < 1e-3,
         (wanted, got) => wanted == got,
     };
@@ -141,12 +143,11 @@ fn add_field<'p>(
     profile: &Profile,
 ) -> Result<(), WriteError> {
     let DraftField { value, base, .. } = field.draft;
-    let base = base.or(field.info.map(FieldInfo::base_type)).unwrap_or_else(|| fit::infer(value));
+    let base =
+        base.or(field.info.map(FieldInfo::base_type)).unwrap_or_else(|| storing::infer(value));
     let reading = field.reading.filter(|_| field.info.is_some_and(|info| info.can_read(base)));
-    let content =
-        fit::content(value, base, reading, &mut message.store).map_err(|(kind, detail)| {
-            WriteError::new(kind, profile.field_label(message.num, field.num), detail)
-        })?;
+    let content = storing::content(value, base, reading, &mut message.store)
+        .map_err(|refusal| refusal.at(profile.field_label(message.num, field.num)))?;
     message.slots.push(Slot::new(field.num, base, field.info, content));
     Ok(())
 }
@@ -180,27 +181,23 @@ fn add_developer_field(
     descriptions: &Descriptions,
 ) -> Result<(), WriteError> {
     let DraftDeveloperField { index, num, ref value, base } = *field;
-    let refuse = |(kind, detail): fit::Refusal| {
-        WriteError::new(kind, format!("developer field {index}.{num}"), detail)
-    };
-    let description = descriptions.get(index, num);
-    let base = match (base, description.and_then(|description| description.base_type)) {
+    let place = || format!("developer field {index}.{num}");
+    let described = descriptions.get(index, num).and_then(|description| description.base_type);
+    let base = match (base, described) {
+        // A decoder gives a badly described field as bytes, and those must go back as they came.
         (Some(BaseType::Byte), _) => BaseType::Byte,
         (Some(given), Some(described)) if given != described => {
-            return Err(refuse((
-                WriteErrorKind::Conflict,
-                format!("it is described as {described}, not {given}"),
-            )));
+            let detail = format!("it is described as {described}, not {given}");
+            return Err(WriteError::new(WriteErrorKind::Conflict, place(), detail));
         }
         (_, Some(described)) => described,
         (_, None) => {
-            return Err(refuse((
-                WriteErrorKind::Unknown,
-                "no field_description before it gives its base type".into(),
-            )));
+            let detail = "no field_description before it gives its base type";
+            return Err(WriteError::new(WriteErrorKind::Unknown, place(), detail));
         }
     };
-    let content = fit::content(value, base, None, &mut message.store).map_err(refuse)?;
+    let content = storing::content(value, base, None, &mut message.store)
+        .map_err(|refusal| refusal.at(place()))?;
     message.developer.push(DeveloperSlot { index, num, base, position: 0, content });
     Ok(())
 }

@@ -9,7 +9,7 @@ mod order;
 mod plans;
 mod segment;
 mod settings;
-pub(super) mod table;
+mod table;
 mod workout;
 mod workout_durations;
 mod workout_targets;

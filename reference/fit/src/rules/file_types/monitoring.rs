@@ -6,7 +6,7 @@ use crate::documents::FILE_TYPES;
 use crate::known::{TIMESTAMP, file_id, monitoring as field};
 use crate::rules::Rule;
 use crate::time::roll_forward;
-use crate::wire::{Definition, Record};
+use crate::wire::{Definition, Kept, Record};
 use fitconform_core::{Breach, Findings, Place, clauses};
 use std::collections::BTreeMap;
 
@@ -94,17 +94,31 @@ pub(super) struct Log {
     /// The latest time, from any message.
     time: Option<u64>,
     last_logged: Option<u64>,
-    /// By activity type, subtype, level and device.
-    series: BTreeMap<[Option<u64>; 4], Series>,
+    series: BTreeMap<SeriesKey, Series>,
+}
+
+/// What tells one running series of totals from another.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct SeriesKey {
+    activity_type: Option<u64>,
+    subtype: Option<u64>,
+    level: Option<u64>,
+    device: Option<u64>,
+}
+
+#[derive(Clone, Copy)]
+struct Logged {
+    value: u64,
+    time: Option<u64>,
 }
 
 #[derive(Default)]
 struct Series {
-    /// The last value of each of `TOTALS`, and its time.
-    totals: [Option<(u64, Option<u64>)>; TOTALS.len()],
+    /// The last of each of `TOTALS`.
+    totals: [Option<Logged>; TOTALS.len()],
     messages: u64,
     /// Its first message, if that has a total above zero.
-    opens_above_zero: Option<Place>,
+    opens_above_zero: Option<Kept>,
 }
 
 impl Log {
@@ -126,6 +140,7 @@ impl Log {
     }
 
     fn monitoring(&mut self, record: &Record<'_>, out: &mut Findings) {
+        // A short timestamp has only the low bits, of seconds or of minutes.
         let time = record.timestamp.map(u64::from).or_else(|| {
             let seconds = record
                 .uint(field::TIMESTAMP_16)
@@ -162,6 +177,7 @@ impl Log {
                 .and_then(|last| time.checked_sub(last))
                 .filter(|&gap| gap > 0)
         {
+            // Days may be skipped, and summer time makes one an hour longer or shorter.
             let days = ((gap + DAY / 2) / DAY).max(1);
             out.check(&DAILY_INTERVAL, gap.abs_diff(days * DAY) <= CLOCK_CHANGE, || {
                 let message = format!(
@@ -178,11 +194,13 @@ impl Log {
 
     fn totals(&mut self, record: &Record<'_>, time: Option<u64>, out: &mut Findings) {
         let [kind, subtype, level, device, packed] = CLASSIFIERS.map(|num| record.uint(num));
-        let key = [kind.or(packed.map(|packed| packed & 0x1F)), subtype, level, device];
+        // The packed field has the activity type in its low five bits.
+        let activity_type = kind.or(packed.map(|packed| packed & 0x1F));
+        let key = SeriesKey { activity_type, subtype, level, device };
         if self.series.len() >= MOST_SERIES && !self.series.contains_key(&key) {
             return;
         }
-        let is_classified = key.iter().any(Option::is_some);
+        let is_classified = key != SeriesKey::default();
         if is_classified
             && time.is_some()
             && self
@@ -190,7 +208,7 @@ impl Log {
                 .values()
                 .flat_map(|series| series.totals)
                 .flatten()
-                .any(|last| last.1 == time)
+                .any(|last| last.time == time)
         {
             out.exercise(&TOLD_APART);
         }
@@ -202,11 +220,15 @@ impl Log {
                 .chain(&SHORT_TOTALS)
                 .any(|&num| record.uint(num).is_some_and(|value| value > 0))
         {
-            series.opens_above_zero = Some(record.place());
+            series.opens_above_zero = Some(record.keep());
         }
         for (num, last) in TOTALS.into_iter().zip(&mut series.totals) {
             let Some(value) = record.uint(num) else { continue };
-            let Some((previous, since)) = last.replace((value, time)) else { continue };
+            let Some(Logged { value: previous, time: since }) =
+                last.replace(Logged { value, time })
+            else {
+                continue;
+            };
             let breach = |problem: &str, expected: String| {
                 let name = Profile::builtin().field_label(field::NUM, num);
                 Breach::new(
@@ -215,6 +237,7 @@ impl Log {
                     expected,
                 )
             };
+            // Two values for one moment are two series that lack their labels. A zero is a restart.
             if time.is_some() && since == time {
                 if !is_classified && value != previous && value != 0 {
                     out.breach(&TOLD_APART, || {
@@ -253,7 +276,7 @@ impl Rule for Log {
                 let message =
                     "an activity type has a single accumulated value, with no starting point";
                 Breach::new(
-                    lone.unwrap_or_default(),
+                    lone.unwrap_or_default().place(&[]),
                     message,
                     "an earlier message with zero or the last known value",
                 )

@@ -67,27 +67,42 @@ impl Rule for Dates {
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        let (clause, field, earlier, what) = if record.num() == goal::NUM {
-            (
-                &GOAL_DATES,
-                goal::END_DATE,
-                record.uint(goal::START_DATE),
-                ("a goal ends", "it starts"),
-            )
+        if record.num() == goal::NUM {
+            check_goal(record, out);
         } else {
-            let earlier =
-                std::mem::replace(&mut self.last_scheduled, record.uint(schedule::SCHEDULED_TIME));
-            (
-                &SCHEDULE_ORDER,
-                schedule::SCHEDULED_TIME,
-                earlier,
-                ("an item is scheduled", "the previous one"),
+            self.check_item(record, out);
+        }
+    }
+}
+
+impl Dates {
+    fn check_item(&mut self, record: &Record<'_>, out: &mut Findings) {
+        let scheduled = record.uint(schedule::SCHEDULED_TIME);
+        let previous = std::mem::replace(&mut self.last_scheduled, scheduled);
+        let (Some(previous), Some(scheduled)) = (previous, scheduled) else { return };
+        out.check(&SCHEDULE_ORDER, scheduled >= previous, || {
+            let found =
+                format!("an item is scheduled {} s before the previous one", previous - scheduled);
+            Breach::new(
+                record.field_place(schedule::SCHEDULED_TIME),
+                found,
+                format!("{previous} or more"),
             )
-        };
-        let Some((earlier, later)) = earlier.zip(record.uint(field)) else { return };
-        out.check(clause, later >= earlier, || {
-            let message = format!("{} {} s before {}", what.0, earlier - later, what.1);
-            Breach::new(record.field_place(field), message, format!("{earlier} or more"))
         });
     }
+}
+
+fn check_goal(record: &Record<'_>, out: &mut Findings) {
+    let (Some(start), Some(end)) = (record.uint(goal::START_DATE), record.uint(goal::END_DATE))
+    else {
+        return;
+    };
+    out.check(&GOAL_DATES, end >= start, || {
+        let found = format!("a goal ends {} s before it starts", start - end);
+        Breach::new(
+            record.fields_place(&[goal::END_DATE, goal::START_DATE]),
+            found,
+            format!("{start} or more"),
+        )
+    });
 }

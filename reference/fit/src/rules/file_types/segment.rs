@@ -149,11 +149,17 @@ pub(super) static SEGMENT_LIST: &[Need] = &[
 pub(super) struct Leaders {
     entries: u64,
     indexes: BTreeSet<u64>,
-    default_leader: Option<(u64, Place)>,
+    default_leader: Option<Found<u64>>,
     /// The point that has the most leader times.
-    most_times: Option<(u64, Place)>,
+    most_times: Option<Found<u64>>,
     id_uuid: Option<Vec<u8>>,
-    lap_uuid: Option<(Vec<u8>, Place)>,
+    lap_uuid: Option<Found<Vec<u8>>>,
+}
+
+/// A value that can only be judged at the end of the file.
+struct Found<T> {
+    value: T,
+    place: Place,
 }
 
 impl Rule for Leaders {
@@ -171,14 +177,16 @@ impl Rule for Leaders {
         match record.num() {
             segment_id::NUM => {
                 let field = segment_id::DEFAULT_RACE_LEADER;
-                self.default_leader =
-                    record.uint(field).map(|leader| (leader, record.field_place(field)));
+                self.default_leader = record
+                    .uint(field)
+                    .map(|value| Found { value, place: record.field_place(field) });
                 self.id_uuid = record.text(segment_id::UUID).map(<[u8]>::to_vec);
             }
             segment_lap::NUM => {
-                self.lap_uuid = record
-                    .text(segment_lap::UUID)
-                    .map(|uuid| (uuid.to_vec(), record.field_place(segment_lap::UUID)));
+                self.lap_uuid = record.text(segment_lap::UUID).map(|uuid| Found {
+                    value: uuid.to_vec(),
+                    place: record.field_place(segment_lap::UUID),
+                });
             }
             segment_leaderboard_entry::NUM => {
                 self.indexes
@@ -187,15 +195,20 @@ impl Rule for Leaders {
             }
             _ => {
                 let times = record.elements(segment_point::LEADER_TIME) as u64;
-                if times > self.most_times.as_ref().map_or(0, |most| most.0) {
-                    self.most_times = Some((times, record.field_place(segment_point::LEADER_TIME)));
+                if times > self.most_times.as_ref().map_or(0, |most| most.value) {
+                    self.most_times = Some(Found {
+                        value: times,
+                        place: record.field_place(segment_point::LEADER_TIME),
+                    });
                 }
             }
         }
     }
 
     fn finish(&mut self, _: &Place, out: &mut Findings) {
-        if let Some((id, (lap, place))) = self.id_uuid.take().zip(self.lap_uuid.take()) {
+        if let Some((id, Found { value: lap, place })) =
+            self.id_uuid.take().zip(self.lap_uuid.take())
+        {
             out.check(&SAME_UUID, id.eq_ignore_ascii_case(&lap), || {
                 Breach::new(
                     place,
@@ -208,13 +221,13 @@ impl Rule for Leaders {
         if self.entries == 0 {
             return;
         }
-        if let Some((leader, place)) = self.default_leader.take() {
+        if let Some(Found { value: leader, place }) = self.default_leader.take() {
             out.check(&RACE_LEADER, self.indexes.contains(&leader), || {
                 let message = format!("default_race_leader is {leader}, but no leaderboard entry has that message_index");
                 Breach::new(place, message, "the message_index of an entry")
             });
         }
-        if let Some((times, place)) = self.most_times.take() {
+        if let Some(Found { value: times, place }) = self.most_times.take() {
             out.check(&LEADER_TIMES, times <= self.entries, || {
                 let message = format!(
                     "a point has {times} leader times, but the file has {}",

@@ -1,10 +1,11 @@
 //! Device, settings and sport settings files.
 
-use super::table::{Ask, Need, missing};
+use super::table::{Ask, Need};
 use crate::Profile;
 use crate::documents::FILE_TYPES;
 use crate::known::{cadence_zone, hr_zone, mesg_capabilities, met_zone, power_zone, speed_zone};
 use crate::rules::Rule;
+use crate::rules::view::missing;
 use crate::wire::{Definition, Kept, Record};
 use fitconform_core::{Breach, Findings, clauses};
 

@@ -2,6 +2,7 @@
 
 use crate::Profile;
 use crate::rules::Rule;
+use crate::rules::view::missing;
 use crate::wire::{Definition, LOCAL_TYPES, Record, Sieve, Slot};
 use fitconform_core::{Breach, Clause, Findings, Place};
 
@@ -52,24 +53,6 @@ impl Need {
     }
 }
 
-/// The breach of a record that lacks the first of `fields`, and its alternatives.
-pub(crate) fn missing(record: &Record<'_>, fields: &[u8]) -> Breach {
-    let profile = Profile::builtin();
-    let name = profile.field_label(record.num(), fields[0]);
-    match record.definition.field(fields[0]) {
-        Some(_) => Breach::new(
-            record.field_place(fields[0]),
-            format!("{name} has the invalid value, which means no data"),
-            "a valid value",
-        ),
-        None => Breach::new(
-            record.field_place(fields[0]),
-            format!("{name} is missing"),
-            format!("field {} in this message", fields[0]),
-        ),
-    }
-}
-
 /// The breach of a file that ends at `end` with no `message`.
 pub(super) fn absent(file_type: &str, message: &str, end: &Place) -> Breach {
     let found = format!("the {file_type} file has no {message} message");
@@ -79,16 +62,22 @@ pub(super) fn absent(file_type: &str, message: &str, end: &Place) -> Breach {
 /// A file type's needs, with their names looked up once for all files.
 pub(super) struct Resolved {
     file_type: &'static str,
-    /// Each need, and the number of its first message.
-    needs: Vec<(&'static Need, u16)>,
-    /// For the messages that any need concerns, by number.
-    plans: Vec<(u16, Plan)>,
+    needs: Vec<&'static Need>,
+    /// For the messages that any need concerns, sorted by number.
+    plans: Vec<Plan>,
+}
+
+/// A field that a clause asks for, and those that may stand in for it.
+struct Wanted {
+    clause: &'static Clause,
+    alternatives: Vec<u8>,
 }
 
 #[derive(Default)]
 struct Plan {
+    num: u16,
     name: &'static str,
-    fields: Vec<(&'static Clause, Vec<u8>)>,
+    fields: Vec<Wanted>,
     /// Indexes of the needs that the message meets by being there.
     present: Vec<usize>,
     /// Indexes of the needs that look at each record for something other than its fields.
@@ -97,33 +86,28 @@ struct Plan {
 
 impl Resolved {
     pub(super) fn new(file_type: &'static str, needs: &'static [&'static [Need]]) -> Self {
-        let profile = Profile::builtin();
-        let first_message =
-            |need: &Need| profile.message_named(need.1[0]).map_or(0, MessageInfo::num);
-        let needs: Vec<_> =
-            needs.iter().copied().flatten().map(|need| (need, first_message(need))).collect();
-        let concerned = profile
-            .messages()
-            .iter()
-            .filter(|message| needs.iter().any(|(need, _)| need.concerns(message.name())));
-        let plans = concerned.map(|message| (message.num(), Plan::new(message, &needs))).collect();
+        let needs: Vec<_> = needs.iter().copied().flatten().collect();
+        let is_concerned =
+            |message: &&MessageInfo| needs.iter().any(|need| need.concerns(message.name()));
+        let concerned = Profile::builtin().messages().iter().filter(is_concerned);
+        let plans = concerned.map(|message| Plan::new(message, &needs)).collect();
         Self { file_type, needs, plans }
     }
 }
 
 impl Plan {
-    fn new(message: &'static MessageInfo, needs: &[(&'static Need, u16)]) -> Self {
-        let mut plan = Self { name: message.name(), ..Self::default() };
-        for (index, (need, _)) in
-            needs.iter().enumerate().filter(|(_, (need, _))| need.concerns(message.name()))
+    fn new(message: &'static MessageInfo, needs: &[&'static Need]) -> Self {
+        let mut plan = Self { num: message.num(), name: message.name(), ..Self::default() };
+        let number = |name| message.field_named(name).map(|(field, _)| field.num());
+        for (index, need) in
+            needs.iter().enumerate().filter(|(_, need)| need.concerns(message.name()))
         {
-            match need.2 {
+            let Need(clause, _, ask) = need;
+            match ask {
                 Ask::Present => plan.present.push(index),
-                Ask::Fields(fields) => plan.fields.extend(fields.iter().map(|alternatives| {
-                    let numbers = alternatives
-                        .split('|')
-                        .filter_map(|name| Some(message.field_named(name)?.0.num()));
-                    (need.0, numbers.collect())
+                Ask::Fields(fields) => plan.fields.extend(fields.iter().map(|names| Wanted {
+                    clause,
+                    alternatives: names.split('|').filter_map(number).collect(),
                 })),
                 _ => plan.others.push(index),
             }
@@ -148,10 +132,10 @@ impl Table {
 impl Rule for Table {
     fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
         let plans = &self.resolved.plans;
-        let Ok(index) = plans.binary_search_by_key(&definition.num, |plan| plan.0) else {
+        let Ok(index) = plans.binary_search_by_key(&definition.num, |plan| plan.num) else {
             return false;
         };
-        let plan = &plans[index].1;
+        let plan = &plans[index];
         // A definition is prepared only when a record uses it.
         plan.present.iter().for_each(|&need| self.counts[need] = 1);
         self.plans[definition.header().local()] = Some(plan);
@@ -169,7 +153,7 @@ impl Rule for Table {
         else {
             return false;
         };
-        plan.fields.iter().all(|(_, alternatives)| {
+        plan.fields.iter().all(|Wanted { alternatives, .. }| {
             let mut slots = alternatives.iter().map(|&num| Slot::unsigned(record.definition, num));
             let valid = slots.find(|slot| slot.get(record.bytes).is_some());
             valid.map(|slot| sieve.keep_within(record.bytes, slot, 0..=u32::MAX)).is_some()
@@ -177,10 +161,12 @@ impl Rule for Table {
     }
 
     fn finish(&mut self, end: &Place, out: &mut Findings) {
-        let needs = self.resolved.needs.iter().zip(&self.counts);
-        for (&(Need(clause, messages, _), subject), count) in
-            needs.filter(|((need, _), _)| matches!(need.2, Ask::Present))
-        {
+        for (Need(clause, messages, ask), count) in self.resolved.needs.iter().zip(&self.counts) {
+            if !matches!(ask, Ask::Present) {
+                continue;
+            }
+            // One clause may ask for several messages, and each missing one is a finding.
+            let subject = Profile::builtin().message_named(messages[0]).map_or(0, MessageInfo::num);
             out.check_each(clause, subject.into(), *count > 0, || {
                 absent(self.resolved.file_type, &messages.join(" or "), end)
             });
@@ -197,7 +183,7 @@ impl Table {
         out: &mut Findings,
     ) {
         let local = record.header().local();
-        for (clause, numbers) in fields {
+        for Wanted { clause, alternatives: numbers } in fields {
             let subject = u32::from(record.num()) << 8 | u32::from(numbers[0]);
             out.check_each(clause, subject, numbers.iter().any(|&num| record.has(num)), || {
                 missing(record, numbers)
@@ -205,7 +191,7 @@ impl Table {
         }
         for &index in others {
             let (Need(clause, messages, ask), count) =
-                (self.resolved.needs[index].0, &mut self.counts[index]);
+                (self.resolved.needs[index], &mut self.counts[index]);
             let breach =
                 |message: String, expected: &str| Breach::new(record.place(), message, expected);
             match ask {

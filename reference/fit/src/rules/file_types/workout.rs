@@ -1,11 +1,12 @@
 //! Workout files: their messages, and how steps are counted and repeated.
 
-use super::table::{Ask, Need, missing};
+use super::table::{Ask, Need};
 use crate::documents::FILE_TYPES;
 use crate::known::workout_step::{DURATION_TYPE, DURATION_VALUE, TARGET_TYPE, TARGET_VALUE};
 use crate::known::{INDEX_MASK, MESSAGE_INDEX, workout, workout_step};
 use crate::rules::Rule;
-use crate::wire::{Definition, Record};
+use crate::rules::view::missing;
+use crate::wire::{Definition, Kept, Record};
 use fitconform_core::text::count;
 use fitconform_core::{Breach, Findings, Place, clauses};
 
@@ -81,11 +82,23 @@ pub(super) fn is_repeat(duration_type: u64) -> bool {
 
 #[derive(Default)]
 pub(super) struct Steps {
-    declared: Option<(u64, Place)>,
+    /// The first workout message that says how many steps there are.
+    declared: Option<Declared>,
     count: u64,
     repeats: u64,
-    /// The first step and the repeat step of each outermost block so far.
-    blocks: Vec<(u64, u64)>,
+    /// The outermost blocks so far, in order.
+    blocks: Vec<Block>,
+}
+
+struct Declared {
+    steps: u64,
+    workout: Kept,
+}
+
+/// Steps that are repeated. The last is the repeat step.
+struct Block {
+    first: u64,
+    last: u64,
 }
 
 impl Steps {
@@ -105,6 +118,7 @@ impl Steps {
         out.check(clause, record.has(TARGET_TYPE), || missing(record, &[TARGET_TYPE]));
         if is_repeat(duration_type) {
             self.repeats += 1;
+            // A wrong index has its own finding, so the repeat gets the benefit of the doubt.
             self.repeat(record, index.unwrap_or(position).max(position), out);
         }
     }
@@ -127,14 +141,15 @@ impl Steps {
             return;
         }
         let mut start = from;
-        while let Some((first, last)) = self.blocks.pop_if(|block| block.1 >= from) {
+        // The new block takes in every block that it reaches, and must take each whole.
+        while let Some(Block { first, last }) = self.blocks.pop_if(|block| block.last >= from) {
             start = start.min(first);
             out.check(&REPEAT_NESTING, from <= first, || {
                 let message = format!("step {index} repeats from step {from}, inside the repeat of steps {first} to {last}");
                 breach(message, format!("{first} or less, or more than {last}"))
             });
         }
-        self.blocks.push((start, index));
+        self.blocks.push(Block { first: start, last: index });
     }
 }
 
@@ -148,17 +163,21 @@ impl Rule for Steps {
             self.step(record, out);
         } else if self.declared.is_none() {
             let field = workout::NUM_VALID_STEPS;
-            self.declared = record.uint(field).map(|steps| (steps, record.field_place(field)));
+            self.declared =
+                record.uint(field).map(|steps| Declared { steps, workout: record.keep() });
         }
     }
 
     fn finish(&mut self, _: &Place, out: &mut Findings) {
-        let Some((declared, place)) = self.declared.take().filter(|_| self.count > 0) else {
+        let Some(Declared { steps: declared, workout }) =
+            self.declared.take().filter(|_| self.count > 0)
+        else {
             return;
         };
         if self.repeats > 0 {
             out.exercise(&REPEATS_COUNT);
         }
+        // A count that is short by just the repeats is an old habit, and only a warning.
         let omits_repeats = self.repeats > 0 && declared == self.count - self.repeats;
         let clause = if omits_repeats { &REPEATS_COUNT } else { &STEP_COUNT };
         out.check(clause, declared == self.count, || {
@@ -166,7 +185,7 @@ impl Rule for Steps {
                 "workout.num_valid_steps is {declared}, but the file has {}",
                 count(self.count, "step")
             );
-            Breach::new(place, message, self.count.to_string())
+            Breach::new(workout.place(&[workout::NUM_VALID_STEPS]), message, self.count.to_string())
         });
     }
 }

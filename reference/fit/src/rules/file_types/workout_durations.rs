@@ -1,11 +1,10 @@
 //! When a workout's steps and repeats end.
 
-use super::table::missing;
 use super::workout_targets::{Comparison, check_heart_rate};
 use crate::documents::FILE_TYPES;
 use crate::known::workout_step::{self, DURATION_TYPE, DURATION_VALUE, TARGET_VALUE};
 use crate::rules::Rule;
-use crate::rules::view::quantity;
+use crate::rules::view::{missing, quantity};
 use crate::wire::{Definition, Kept, Record};
 use fitconform_core::{Breach, Findings, Place, clauses};
 
@@ -58,10 +57,14 @@ static OF_DISTANCE: Measure =
 
 #[derive(Default)]
 pub(super) struct Durations {
-    /// The longest step that ends on a time, in milliseconds.
-    longest: Option<(u64, Kept)>,
+    longest: Option<TimedStep>,
     /// Whether some step that ends on a distance shows that the writer knows of scales.
     has_long_distance: bool,
+}
+
+struct TimedStep {
+    milliseconds: u64,
+    step: Kept,
 }
 
 impl Rule for Durations {
@@ -94,14 +97,17 @@ impl Rule for Durations {
         }
         let Some(value) = record.uint(DURATION_VALUE) else { return };
         self.has_long_distance |= kind == DISTANCE && value >= 10_000;
-        if kind == TIME && self.longest.as_ref().is_none_or(|(longest, _)| value > *longest) {
-            self.longest = Some((value, record.keep()));
+        if kind == TIME && self.longest.as_ref().is_none_or(|longest| value > longest.milliseconds)
+        {
+            self.longest = Some(TimedStep { milliseconds: value, step: record.keep() });
         }
     }
 
     /// A step of twenty minutes, stored as seconds, lasts 1.2 s. Alone that could be meant.
     fn finish(&mut self, _: &Place, out: &mut Findings) {
-        let Some((longest, step)) = self.longest.take().filter(|_| !self.has_long_distance) else {
+        let Some(TimedStep { milliseconds: longest, step }) =
+            self.longest.take().filter(|_| !self.has_long_distance)
+        else {
             return;
         };
         if (*OF_TIME.sensible.start()..BRIEF).contains(&longest) {

@@ -4,7 +4,7 @@ use super::content::check_string;
 use crate::developer::Descriptions;
 use crate::documents::PROTOCOL;
 use crate::known::{developer_data_id as id, field_description as description};
-use crate::rules::file_types::table::missing;
+use crate::rules::view::missing;
 use crate::wire::{Definition, FieldDef, Header, LOCAL_TYPES, Record};
 use crate::{BaseType, Description, Number, Profile};
 use fitconform_core::text::count;

@@ -1,7 +1,7 @@
 //! Headers, sizes, CRCs and chains.
 
 use crate::documents::PROTOCOL;
-use crate::wire::{End, Header};
+use crate::wire::{Crc, End, Header};
 use crate::{Damage, DamageKind};
 use fitconform_core::{Breach, Findings, clauses};
 
@@ -91,7 +91,7 @@ pub(crate) fn end(header: &Header, end: &End, out: &mut Findings) {
             Breach::new(header.place(Header::DATA_SIZE_AT), message, actual.to_string())
         });
     }
-    let Some((stored, computed)) = end.crc else { return };
+    let Some(Crc { stored, computed }) = end.crc else { return };
     for clause in [&DATA_SIZE, &FILE_CRC, &COMPLETE, &WITHIN_DATA, &TRAILING] {
         out.exercise(clause);
     }

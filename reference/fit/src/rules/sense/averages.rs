@@ -1,11 +1,11 @@
 //! An average lies between its minimum and its maximum.
 
 use super::fields::{Fields, Ordered};
+use super::indoor::is_indoor;
 use crate::Profile;
 use crate::documents::FILE_TYPES;
 use crate::known::session;
 use crate::profile::FieldInfo;
-use crate::rules::file_types::activity::is_indoor;
 use crate::rules::view::quantity;
 use crate::wire::{Definition, Kept, Record};
 use fitconform_core::{Breach, Findings, clauses};

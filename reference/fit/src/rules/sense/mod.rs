@@ -6,6 +6,7 @@
 mod averages;
 mod fields;
 pub(super) mod geo;
+pub(super) mod indoor;
 mod limits;
 mod memo;
 pub(super) mod odometer;

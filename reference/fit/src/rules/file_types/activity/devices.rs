@@ -3,7 +3,7 @@
 use crate::Profile;
 use crate::documents::FILE_TYPES;
 use crate::known::{device_info, file_id};
-use crate::rules::platforms::CREATOR_IDENTITY;
+use crate::rules::upload::CREATOR_IDENTITY;
 use crate::wire::Record;
 use fitconform_core::{Breach, Findings, Place, clauses};
 

@@ -16,8 +16,6 @@ mod summary;
 mod timer;
 mod totals;
 
-pub(crate) use summary::is_indoor;
-
 use crate::known::{
     activity, device_info, event, file_id, lap, length, record, session, set, split, split_summary,
 };

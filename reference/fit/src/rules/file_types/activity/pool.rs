@@ -3,8 +3,7 @@
 use super::summary::Session;
 use crate::documents::FILE_TYPES;
 use crate::known::{lap, length, session, sport};
-use crate::rules::file_types::table::missing;
-use crate::rules::view::quantity;
+use crate::rules::view::{missing, quantity};
 use crate::wire::{Kept, Record};
 use fitconform_core::text::count;
 use fitconform_core::{Breach, Findings, clauses};

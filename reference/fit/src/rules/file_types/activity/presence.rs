@@ -6,8 +6,9 @@ use super::required::{
 };
 use super::summary::Summaries;
 use crate::known::{TIMESTAMP, length, session};
-use crate::rules::file_types::table::{absent, missing};
-use crate::rules::platforms::SET_TIMES;
+use crate::rules::file_types::table::absent;
+use crate::rules::upload::SET_TIMES;
+use crate::rules::view::missing;
 use crate::wire::{Kept, Record};
 use fitconform_core::{Breach, Findings, Place};
 

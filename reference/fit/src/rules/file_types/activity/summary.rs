@@ -2,15 +2,13 @@
 
 use crate::Profile;
 use crate::known::{activity, lap, session};
+use crate::rules::sense::indoor::is_indoor;
 use crate::time::Span;
 use crate::wire::{Kept, Record};
 use fitconform_core::Place;
 
 /// `num_laps` cannot count more. Past it the sums are not judged, so that memory stays bounded.
 const MOST_SUMMARIES: usize = u16::MAX as usize;
-/// Values of `sub_sport` with no satellites: treadmill, spin, indoor cycling, indoor rowing,
-/// elliptical, indoor walking and indoor running.
-const INDOOR: [u64; 7] = [1, 5, 6, 14, 15, 27, 45];
 
 #[derive(Default)]
 pub(super) struct Summaries {
@@ -80,11 +78,6 @@ static SESSION: Fields = Fields {
     speed: session::AVG_SPEED,
     enhanced_speed: session::ENHANCED_AVG_SPEED,
 };
-
-/// Whether a session is one whose distance the device only guesses, and the user may correct.
-pub(crate) fn is_indoor(session: &Record<'_>) -> bool {
-    session.uint(session::SUB_SPORT).is_some_and(|sub_sport| INDOOR.contains(&sub_sport))
-}
 
 fn scaled(record: &Record<'_>, num: u8, scale: f64) -> Option<f64> {
     record.uint(num).map(|stored| stored as f64 / scale)

@@ -1,12 +1,27 @@
 //! Fits a user's value into a base type, or says why it does not go.
 
+use super::WriteError;
 use super::WriteErrorKind::{self, OutOfRange, WrongType};
 use crate::message::{Content, Store};
 use crate::profile::Reading;
 use crate::{BaseType, Number, Value};
 use fitconform_core::text::shorten;
 
-pub(super) type Refusal = (WriteErrorKind, String);
+/// Why a value does not go. The caller knows which field it was.
+pub(super) struct Refusal {
+    kind: WriteErrorKind,
+    detail: String,
+}
+
+impl Refusal {
+    fn wrong_type(detail: String) -> Self {
+        Self { kind: WrongType, detail }
+    }
+
+    pub(super) fn at(self, place: String) -> WriteError {
+        WriteError::new(self.kind, place, self.detail)
+    }
+}
 
 /// The narrowest common base type that holds `value`, for a field that the profile lacks.
 pub(super) fn infer(value: &Value) -> BaseType {
@@ -34,26 +49,25 @@ pub(super) fn content(
         let pieces = value.items().iter().map(|item| match item {
             Value::Invalid => Ok(""),
             Value::Text(text) if !text.contains('\0') => Ok(text.as_str()),
-            Value::Text(_) => {
-                Err((WrongType, format!("{} has a zero in it, which ends a string", shown(item))))
-            }
-            _ => Err((WrongType, format!("{} is not a string", shown(item)))),
+            Value::Text(_) => Err(Refusal::wrong_type(format!(
+                "{} has a zero in it, which ends a string",
+                shown(item)
+            ))),
+            _ => Err(Refusal::wrong_type(format!("{} is not a string", shown(item)))),
         });
         return Ok(store.add_text(pieces.collect::<Result<Vec<_>, _>>()?));
     }
     let mut numbers = Vec::new();
     for item in value.items() {
-        let stored = reading
-            .map(|reading| reading.store(item))
-            .transpose()
-            .map_err(|why| (WrongType, why))?;
+        let stored =
+            reading.map(|reading| reading.store(item)).transpose().map_err(Refusal::wrong_type)?;
         numbers.push(number(stored.as_ref().unwrap_or(item), base, reading.is_some()).map_err(
             |kind| {
                 let why = match kind {
                     OutOfRange => format!("does not fit {}", capacity(base, reading)),
                     _ => format!("is not a value of base type {base}"),
                 };
-                (kind, format!("{} {why}", shown(item)))
+                Refusal { kind, detail: format!("{} {why}", shown(item)) }
             },
         )?);
     }
@@ -93,6 +107,7 @@ fn capacity(base: BaseType, reading: Option<&Reading>) -> String {
 fn number(value: &Value, base: BaseType, round: bool) -> Result<Number, WriteErrorKind> {
     let integer = match *value {
         Value::Invalid => return Ok(Number::Invalid),
+        // JSON carries large integers, NaN and the infinities as strings.
         Value::Text(ref text) => {
             return number(&Value::parse_number(text).ok_or(WrongType)?, base, round);
         }
@@ -109,6 +124,7 @@ fn number(value: &Value, base: BaseType, round: bool) -> Result<Number, WriteErr
         }
         Value::Float(float) if base == BaseType::Float64 => return Ok(Number::Float(float)),
         Value::Float(float) if !float.is_finite() => return Err(OutOfRange),
+        // A scaled value may be rounded. A stored one with a fraction is a mistake.
         Value::Float(float) if round || float.fract() == 0.0 => float.round() as i128,
         Value::Bool(flag) if !base.is_float() => flag.into(),
         Value::Int(integer) => integer,
