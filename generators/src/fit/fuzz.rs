@@ -95,6 +95,27 @@ pub fn bytes(data: &[u8]) {
     let dumped = String::from_utf8(dumped).expect("a dump is UTF-8");
     assert!(!dumped.contains(|c: char| c.is_control() && c != '\n'), "{dumped:?}");
     assert_eq!(text::assemble(&dumped, profile).as_deref(), Ok(data), "{dumped}");
+    remedies(data);
+}
+
+/// A repaired file conforms and needs no more repair, and a redacted one keeps its length.
+fn remedies(data: &[u8]) {
+    use fitconform_fit::{csv, redact, repair};
+    let every_fix =
+        repair::ON_REQUEST.iter().copied().fold(Default::default(), repair::Options::fix);
+    for options in [repair::Options::default(), every_fix] {
+        let Ok(once) = repair::repair(data, &options) else { continue };
+        assert!(findings(&once.bytes[..]).iter().all(|finding| finding.1 != Severity::Error));
+        assert!(once.bytes == data || !once.changes.is_empty(), "it was changed in silence");
+        let twice = repair::repair(&once.bytes, &repair::Options::default()).expect("it conforms");
+        assert_eq!(twice.bytes, once.bytes);
+    }
+    if let Ok(redacted) = redact::redact(data, &redact::Options::default().shift_days(1)) {
+        assert_eq!(redacted.bytes.len(), data.len());
+    }
+    // Odd files may be refused either way. They must not panic.
+    let _ = csv::write(data).map(|(text, _)| csv::read(&text));
+    let _ = csv::read(&String::from_utf8_lossy(data));
 }
 
 /// A file generated from `data`: it breaks no clause, and keeps its values when it is reshaped or

@@ -53,7 +53,8 @@ impl Shrinker<'_, '_> {
     }
 
     fn list<T: Clone>(&mut self, list: impl Fn(&mut Chain) -> &mut Vec<T>) {
-        let mut items = list(&mut self.chain).clone();
+        // Taken out, so that each try copies only what is left of a long list.
+        let mut items = std::mem::take(list(&mut self.chain));
         shrink_list(&mut items, |rest| {
             let mut changed = self.chain.clone();
             *list(&mut changed) = rest.to_vec();

@@ -63,6 +63,7 @@ known! {
     }
     schedule = 28 { SCHEDULED_TIME = 6 }
     weight_scale = 30 { USER_PROFILE_INDEX = 12 }
+    course = 31 {}
     course_point = 32 { TIMESTAMP = 1, POSITION_LAT = 2, POSITION_LONG = 3, DISTANCE = 4 }
     activity = 34 { TOTAL_TIMER_TIME = 0, NUM_SESSIONS = 1, LOCAL_TIMESTAMP = 5 }
     mesg_capabilities = 38 { COUNT_TYPE = 2, COUNT = 3 }

@@ -7,6 +7,8 @@
 //! | write one | [`Writer`] |
 //! | exchange messages as JSON | [`json`] |
 //! | edit its bytes as text | [`text`] |
+//! | exchange it as the vendor's CSV | [`csv`] |
+//! | mend it, or take out what is private | [`repair`], [`redact`] |
 //!
 //! ```
 //! use fitconform_fit::{Decoder, Draft, Profile, Value, Writer};
@@ -28,6 +30,7 @@
 //! ```
 
 mod base_type;
+pub mod csv;
 mod decoder;
 mod developer;
 mod documents;
@@ -35,9 +38,13 @@ mod expand;
 pub mod json;
 mod known;
 mod message;
+mod patch;
 pub mod plugins;
 pub mod profile;
+pub mod redact;
+pub mod repair;
 mod rules;
+mod salvage;
 pub mod text;
 mod time;
 mod value;

@@ -13,6 +13,7 @@ const EXAMPLES: &str = "\
 Examples:
   fitconform check ride.fit                    judge a file
   fitconform check --coverage out/             judge an encoder by the files that it wrote
+  fitconform repair ride.fit -o mended.fit     get a broken ride back
   fitconform run -- python adapter.py          score a library, clause by clause
   fitconform explain fit.crc.file              read one clause
 
@@ -39,7 +40,9 @@ enum Command {
     Assemble(fit::text::AssembleArgs),
     Convert(convert::Args),
     Generate(generate::Args),
-    Redact(json::redact::Args),
+    Repair(fit::repair::Args),
+    Redact(commands::redact::Args),
+    Reduce(commands::reduce::Args),
     Play(json::play::Args),
     Schema(json::schema::Args),
     Dot(dot::Args),
@@ -66,7 +69,9 @@ impl Command {
             Self::Assemble(args) => args.execute(),
             Self::Convert(args) => args.execute(),
             Self::Generate(args) => args.execute(),
+            Self::Repair(args) => args.execute(),
             Self::Redact(args) => args.execute(),
+            Self::Reduce(args) => args.execute(),
             Self::Play(args) => args.execute(),
             Self::Schema(args) => args.execute(),
             Self::Dot(args) => args.execute(),

@@ -104,6 +104,7 @@ mod assertion;
 mod check;
 mod detect;
 pub mod mangling;
+mod remedy;
 pub mod render;
 mod verdict;
 
@@ -128,6 +129,9 @@ pub use detect::Format;
 pub use fitconform_core::{
     Action, Basis, Clause, Level, Place, Platform, Policy, Role, Severity, limits,
 };
+#[cfg(feature = "generators")]
+pub use remedy::reduce;
+pub use remedy::repair;
 pub use verdict::{Error, Verdict};
 
 pub use fitconform_convert as convert;

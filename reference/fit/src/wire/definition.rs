@@ -151,7 +151,7 @@ impl Definition {
     pub(super) const MAX_LENGTH: usize = Self::COUNT_AT + 2 * (1 + 255 * 3);
 
     /// The length of the definition that starts `bytes`, or a lower bound if they are too few.
-    pub(super) fn length(bytes: &[u8]) -> usize {
+    pub(crate) fn length(bytes: &[u8]) -> usize {
         let list_end =
             |at: usize| at + 1 + bytes.get(at).map_or(0, |&count| usize::from(count) * 3);
         let native_end = list_end(Self::COUNT_AT);
@@ -163,7 +163,7 @@ impl Definition {
     }
 
     /// Becomes the complete definition in `bytes`, reusing its own storage.
-    pub(super) fn read(&mut self, bytes: &[u8], offset: u64) {
+    pub(crate) fn read(&mut self, bytes: &[u8], offset: u64) {
         self.offset = offset;
         // Some writers define a message again before each record. Then all that was worked out
         // still holds.

@@ -72,7 +72,7 @@ pub(crate) struct Record<'a> {
 impl<'a> Record<'a> {
     /// The record in `bytes`. It moves `time`, the reference for compressed timestamps.
     #[inline(always)]
-    pub(super) fn new(
+    pub(crate) fn new(
         offset: u64,
         bytes: &'a [u8],
         definition: &'a Definition,

@@ -5,6 +5,7 @@ use super::coverage::Coverage;
 use super::report::{CheckReport, FileReport, Finding, Identity};
 use crate::archive::{Content, Member, Visitor, read_at_most, unrecognised};
 use crate::mangling::{self, Diagnosis, Mangling};
+use crate::remedy;
 use crate::{Format, Verdict};
 use fitconform_core::{Clause, Findings, Place, Severity};
 use fitconform_fit::Profile;
@@ -122,7 +123,10 @@ impl<'c> Inspector<'c> {
         for (finding, severity) in inspection.findings.reported(&self.checker.policy) {
             self.coverage.mention(finding.clause);
             let breach = finding.breach.clone();
-            file.findings.push(Finding::new(finding.clause.id, severity, breach, finding.count));
+            let Clause { id, fix, .. } = finding.clause;
+            let fix = remedy::offer(id).map(|offer| format!("{fix} {offer}"));
+            file.findings
+                .push(Finding { fix, ..Finding::new(id, severity, breach, finding.count) });
         }
         file.findings.shrink_to_fit();
         if self.checker.wants_coverage {
@@ -153,7 +157,10 @@ impl<'c> Inspector<'c> {
             message: diagnosis.message,
             expected: expected.to_owned(),
             count: 1,
-            fix: Some(diagnosis.advice.to_owned()),
+            fix: Some(match diagnosis.mended {
+                Some(_) => format!("{} {}", diagnosis.advice, remedy::OFFER),
+                None => diagnosis.advice.to_owned(),
+            }),
         })
     }
 

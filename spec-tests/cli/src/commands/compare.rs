@@ -19,7 +19,7 @@ use std::time::Duration;
 /// The largest file that is sent. A day's ride at one record a second has about 5 MiB.
 const FILE_BYTES: u64 = 16 << 20;
 /// The longest reply. A library's JSON can be 40 times the size of the FIT file.
-const REPLY_BYTES: usize = 640 << 20;
+pub(super) const REPLY_BYTES: usize = 640 << 20;
 
 /// Read your own files with a library and with the reference, and group the differences by cause
 #[derive(clap::Args)]

@@ -15,6 +15,8 @@ use std::path::PathBuf;
 #[command(after_help = "\
 Examples:
   fitconform convert ride.fit --to fitness-json -o ride.json
+  fitconform convert ride.fit --to csv -o ride.csv
+  fitconform convert ride.csv --to fit -o edited.fit
   fitconform convert trace.jsonl --to btsnoop -o trace.log")]
 pub(crate) struct Args {
     /// The input; - is stdin
@@ -76,7 +78,16 @@ impl Args {
     }
 
     fn convert(&self, source: Source, out: &mut dyn Write) -> Result<Report> {
+        if self.forced.is_none() && fitconform_fit::csv::recognise(source.start()) {
+            ensure!(
+                self.to == Target::Fit,
+                "{} is FIT's CSV, which converts only to fit",
+                source.name()
+            );
+            return super::fit::csv::to_fit(source, out);
+        }
         match (formats::of(&source, self.forced)?, self.to) {
+            (Format::Fit, Target::Csv) => super::fit::csv::from_fit(source, out),
             (Format::Fit, Target::FitnessJson) => self.json.fit_to_json(source, out),
             (Format::Json, Target::Fit) => self.json.json_to_fit(source, out),
             (Format::Dot, to @ (Target::Fit | Target::Csv | Target::Btsnoop)) => {

@@ -17,5 +17,7 @@ pub(crate) mod generate;
 pub(crate) mod json;
 pub(crate) mod policy;
 pub(crate) mod presentation;
+pub(crate) mod redact;
+pub(crate) mod reduce;
 pub(crate) mod report;
 pub(crate) mod run;

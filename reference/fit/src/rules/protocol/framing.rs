@@ -33,7 +33,7 @@ clauses! {
     FILE_CRC = "fit.crc.file", PROTOCOL["3.3.2"], Must Writer Stated Error,
         text: "The last two bytes of a file are the CRC of what precedes them, little-endian.",
         why: "Readers take a mismatch for corruption and refuse the file.",
-        fix: "Compute CRC-16/ARC over the finished header and all records, after any edit. `dump` and `assemble` can mend a file.";
+        fix: "Compute CRC-16/ARC over the finished header and all records, after any edit.";
     CRC_COVERS_HEADER = "fit.crc.covers-header", PROTOCOL["3.3.2"], Must Writer Observed Error,
         text: "The file CRC covers the header as well as the records.",
         why: "Leaving the header out gives the same sum only while the header has a CRC of its own.",

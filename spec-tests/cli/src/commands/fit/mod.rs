@@ -1,5 +1,8 @@
 //! The parts of the commands that are about FIT alone.
 
+pub(crate) mod csv;
+pub(crate) mod redact;
+pub(crate) mod repair;
 pub(crate) mod text;
 pub(crate) mod values;
 

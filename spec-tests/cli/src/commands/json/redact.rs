@@ -1,39 +1,33 @@
-//! `fitconform redact`.
+//! The fitness·json side of `fitconform redact`.
 
 use super::{Layout, read};
-use crate::Verdict;
 use crate::files::input::Source;
 use crate::files::output;
 use crate::terminal::inform;
 use anyhow::Result;
 use fitconform_core::text::count;
 use fitconform_fitness_json::{Omit, redact};
-use std::path::PathBuf;
+use std::path::Path;
 
-/// Remove private parts from a fitness·json file before sharing it
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  fitconform redact ride.json --omit profile,power,comments -o shared.json
-  fitconform redact ride.json --omit profile.email,profile.ftp -o shared.json")]
-pub(crate) struct Args {
-    /// The input; - is stdin
-    file: PathBuf,
+#[command(next_help_heading = "fitness·json")]
+pub(crate) struct Omission {
     /// What to remove: profile, profile.KEY, power, locations, comments, guide, route or unknown
-    #[arg(long, value_name = "PARTS", required = true, value_delimiter = ',')]
+    #[arg(long, value_name = "PARTS", value_delimiter = ',')]
     omit: Vec<Omit>,
-    /// Where to write the rest; - is stdout
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
     #[command(flatten)]
     layout: Layout,
 }
 
-impl Args {
-    pub(crate) fn execute(self) -> Result<Verdict> {
-        let mut document = read(Source::open(&self.file)?)?;
+impl Omission {
+    pub(crate) fn is_used(&self) -> bool {
+        !self.omit.is_empty()
+    }
+
+    pub(crate) fn execute(&self, source: Source, path: &Path) -> Result<()> {
+        let mut document = read(source)?;
         let removed: Vec<_> = self.omit.iter().map(|part| redact(&mut document, *part)).collect();
-        output::write(&self.output, &self.layout.write(&document)?)?;
+        output::write(path, &self.layout.write(&document)?)?;
         for (part, number) in self.omit.iter().zip(removed) {
             inform(format_args!("{part}: removed {}", count(number, "value")));
         }
@@ -45,6 +39,6 @@ impl Args {
                 count(unknown, "unknown key")
             ));
         }
-        Ok(Verdict::Conforms)
+        Ok(())
     }
 }

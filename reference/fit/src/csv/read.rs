@@ -1,0 +1,253 @@
+//! From CSV to FIT.
+
+use super::cells::{Row, Rows, unguard};
+use super::values::{Cell, Locale, has_decimal_comma};
+use super::{CsvError, Notes, UNKNOWN, assumed, dropped};
+use crate::known::{field_description, file_id};
+use crate::profile::{FieldInfo, MessageInfo, Reading};
+use crate::{BaseType, Draft, Profile, Value, Writer};
+use fitconform_core::text::{shorten, suggestion};
+use std::collections::HashMap;
+
+const NO_NUMBER: &str = "the layout gives no number for it";
+
+struct Converter {
+    writer: Writer<'static>,
+    locale: Locale,
+    /// For each local number, the message and the field names of its latest Definition line.
+    definitions: HashMap<String, Defined>,
+    /// The developer fields of this file of the chain, by name.
+    developer: HashMap<String, Vec<Developer>>,
+    has_file_id: bool,
+    messages: u64,
+    notes: Notes,
+}
+
+struct Defined {
+    message: String,
+    fields: Vec<String>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Developer {
+    index: u8,
+    num: u8,
+    base: BaseType,
+    units: String,
+}
+
+/// One field of a line.
+struct Triple<'r> {
+    name: &'r str,
+    cell: Cell<'r>,
+}
+
+/// A Data line, while its fields are read.
+struct Line {
+    info: Option<&'static MessageInfo>,
+    draft: Draft,
+    /// The native fields so far, as stored.
+    stored: Vec<(u8, Value)>,
+    developer: Vec<Developer>,
+}
+
+/// The FIT file that a CSV file describes, and what had to be dropped or assumed.
+///
+/// # Errors
+///
+/// At the first line that is wrong or ambiguous.
+pub fn read(text: &str) -> Result<(Vec<u8>, Notes), CsvError> {
+    let rows = Rows::new(text);
+    let has_comma_separator = rows.separator == ',';
+    let has_decimal_commas = !has_comma_separator
+        && rows.clone().flatten().any(|row| row.cells.iter().any(|cell| has_decimal_comma(cell)));
+    let mut converter = Converter {
+        writer: Writer::new(Profile::builtin()),
+        locale: Locale { has_comma_separator, has_decimal_commas },
+        definitions: HashMap::new(),
+        developer: HashMap::new(),
+        has_file_id: false,
+        messages: 0,
+        notes: Notes::new(),
+    };
+    let mut line = 1;
+    for row in rows {
+        let row = row?;
+        line = row.line;
+        converter.row(&row).map_err(|message| CsvError { line, message })?;
+    }
+    if converter.messages == 0 {
+        return Err(CsvError {
+            line,
+            message: "there is no Data line with a known message".into(),
+        });
+    }
+    let bytes = converter.writer.finish();
+    Ok((bytes.map_err(|error| CsvError { line, message: error.to_string() })?, converter.notes))
+}
+
+/// The number in `unknown(68)`, which is how some tools keep what the profile lacks.
+fn unknown_number<N: std::str::FromStr>(name: &str) -> Option<N> {
+    name.strip_prefix(UNKNOWN)?.strip_prefix('(')?.strip_suffix(')')?.parse().ok()
+}
+
+/// A stored value at the resolution of its base type.
+fn rounded(stored: Value, base: BaseType) -> Value {
+    match stored {
+        Value::List(items) => items.into_iter().map(|item| rounded(item, base)).collect(),
+        Value::Float(float) if !base.is_float() && float.is_finite() => {
+            Value::Int(float.round() as i128)
+        }
+        other => other,
+    }
+}
+
+impl Converter {
+    fn row(&mut self, row: &Row) -> Result<(), String> {
+        let cell = |index: usize| row.cells.get(index).map_or("", |cell| cell.trim());
+        let mut triples = Vec::new();
+        for index in (3..row.cells.len()).step_by(3) {
+            let text = row.cells.get(index + 1).map_or("", String::as_str);
+            let (name, units) = (unguard(cell(index)), unguard(cell(index + 2)));
+            if !name.is_empty() {
+                triples.push(Triple { name, cell: Cell { text, units, locale: self.locale } });
+            } else if !text.trim().is_empty() || !units.is_empty() {
+                return Err(format!(
+                    "field {} has no name; an unquoted decimal comma or a missing cell may have moved the cells",
+                    index / 3
+                ));
+            }
+        }
+        match cell(0).to_ascii_lowercase().as_str() {
+            "data" => self.data(cell(1), cell(2), &triples),
+            "definition" => {
+                let fields = triples.iter().map(|triple| triple.name.to_owned()).collect();
+                self.definitions
+                    .insert(cell(1).into(), Defined { message: cell(2).into(), fields });
+                Ok(())
+            }
+            "type" | "sep=" => Ok(()),
+            "" if triples.is_empty() && cell(2).is_empty() => Ok(()),
+            _ => Err(format!("it starts with {:?}, not Data or Definition", shorten(cell(0), 40))),
+        }
+    }
+
+    fn data(&mut self, local: &str, name: &str, triples: &[Triple<'_>]) -> Result<(), String> {
+        let profile = Profile::builtin();
+        if name == UNKNOWN {
+            dropped(&mut self.notes, "a message named unknown", NO_NUMBER);
+            return Ok(());
+        }
+        let num = profile.message_named(name).map(MessageInfo::num).or(unknown_number(name));
+        let num = num.ok_or_else(|| {
+            let hint = suggestion(name, profile.messages().iter().map(MessageInfo::name));
+            format!("the profile has no message {:?}{hint}", shorten(name, 60))
+        })?;
+        if num == file_id::NUM && std::mem::replace(&mut self.has_file_id, true) {
+            self.writer.chain().map_err(|error| error.to_string())?;
+            self.developer.clear();
+            assumed(&mut self.notes, "another file_id", "it starts the next file of a chain");
+        }
+        let (info, draft) = (profile.message(num), Draft::numbered(num));
+        let mut line = Line { info, draft, stored: Vec::new(), developer: Vec::new() };
+        for triple in triples {
+            let defined = self.definitions.get(local).filter(|defined| defined.message == name);
+            let is_defined = defined.is_some_and(|it| it.fields.iter().any(|it| it == triple.name));
+            let place = |why| format!("{name}.{}: {why}", shorten(triple.name, 60));
+            line = self.field(line, triple, is_defined).map_err(place)?;
+        }
+        self.writer.write(&line.draft).map_err(|error| error.to_string())?;
+        self.messages += 1;
+        if num == field_description::NUM {
+            self.learn(&line);
+        }
+        Ok(())
+    }
+
+    fn field(
+        &mut self,
+        mut line: Line,
+        triple: &Triple<'_>,
+        is_defined: bool,
+    ) -> Result<Line, String> {
+        let Triple { name, cell } = *triple;
+        let native = line.info.and_then(|info| info.field_named(name));
+        if let Some(developer) = self.developer_field(&line, triple, native) {
+            if let Some(value) = cell.value(developer.base, None, false)? {
+                line.draft = line.draft.set_developer(developer.index, developer.num, value);
+            }
+            line.developer.push(developer);
+        } else if let Some((info, reading)) = native {
+            let value = cell.value(info.base_type(), Some(reading), info.is_array())?;
+            let Some(value) = value else { return Ok(line) };
+            let stored = rounded(reading.store(&value)?, info.base_type());
+            line.stored.push((info.num(), stored.clone()));
+            // By name, a field is left out if expanding another gives it. One that the Definition
+            // lists was in the file, so it goes by number.
+            line.draft = match is_defined && reading.references().is_empty() {
+                true => line.draft.set_stored(info.num(), stored),
+                false => line.draft.set(name, value),
+            };
+        } else if let Some(num) = unknown_number(name) {
+            let base =
+                BaseType::from_name(cell.units).ok_or("its units must name its base type")?;
+            if let Some(value) = cell.value(base, None, false)? {
+                line.draft = line.draft.set_stored_as(num, Some(base), value);
+            }
+        } else if name == UNKNOWN {
+            let message = line.info.map_or(UNKNOWN, MessageInfo::name);
+            dropped(&mut self.notes, format!("a field of {message} named unknown"), NO_NUMBER);
+        } else {
+            let readings = line.info.into_iter().flat_map(MessageInfo::readings);
+            let hint = suggestion(name, readings.map(|(_, reading)| reading.name()));
+            return Err(format!(
+                "neither the profile nor a field_description has this field{hint}"
+            ));
+        }
+        Ok(line)
+    }
+
+    /// The developer field that a triple means, unless it means the native one of the same name.
+    fn developer_field(
+        &mut self,
+        line: &Line,
+        triple: &Triple<'_>,
+        native: Option<(&FieldInfo, &Reading)>,
+    ) -> Option<Developer> {
+        let mut unused =
+            self.developer.get(triple.name)?.iter().filter(|it| !line.developer.contains(it));
+        let developer = unused.clone().find(|it| it.units == triple.cell.units).or(unused.next())?;
+        let Some((info, reading)) = native else { return Some(developer.clone()) };
+        // Developer fields come last, and a native field comes once.
+        let is_taken = line.stored.iter().any(|(num, _)| *num == info.num());
+        let has_own_units = developer.units == triple.cell.units;
+        if is_taken
+            || !line.developer.is_empty()
+            || (has_own_units && developer.units != reading.units())
+        {
+            return Some(developer.clone());
+        }
+        if has_own_units {
+            let reason =
+                "a developer field has the same name and units; the first in a line is native";
+            assumed(&mut self.notes, triple.name, reason);
+        }
+        None
+    }
+
+    fn learn(&mut self, line: &Line) {
+        let first = |num| line.stored.iter().find(|(it, _)| *it == num)?.1.items().first();
+        let byte = |num| first(num)?.as_f64().map(|number| number as u8);
+        let text = |num| match first(num) {
+            Some(Value::Text(text)) => text.trim().to_owned(),
+            _ => String::new(),
+        };
+        let key = byte(field_description::DEVELOPER_DATA_INDEX)
+            .zip(byte(field_description::FIELD_DEFINITION_NUMBER));
+        let base = byte(field_description::FIT_BASE_TYPE_ID).and_then(BaseType::from_code);
+        let Some(((index, num), base)) = key.zip(base) else { return };
+        let same_name = self.developer.entry(text(field_description::FIELD_NAME)).or_default();
+        same_name.retain(|earlier| (earlier.index, earlier.num) != (index, num));
+        same_name.push(Developer { index, num, base, units: text(field_description::UNITS) });
+    }
+}

@@ -1,0 +1,176 @@
+//! From FIT to CSV.
+
+use super::cells::{guard, label, quoted};
+use super::{Notes, UNKNOWN, assumed, dropped};
+use crate::developer::Descriptions;
+use crate::known::{field_description, file_id};
+use crate::profile::{MessageInfo, Reading};
+use crate::wire::{Definition, Event, Reader};
+use crate::{BaseType, Damage, Decoder, Message, Number, Profile, Value};
+use std::fmt::Write;
+
+const NO_NUMBER: &str =
+    "the layout calls it unknown and gives no number, so it cannot be read back";
+
+#[derive(Default)]
+struct Table {
+    lines: String,
+    /// The most fields that a line has had.
+    width: usize,
+    /// How many fields the line in hand has.
+    fields: usize,
+    notes: Notes,
+}
+
+/// The CSV of a FIT file or chain, and what the layout cannot hold of it.
+///
+/// # Errors
+///
+/// At the first fault in the file's framing.
+pub fn write(bytes: &[u8]) -> Result<(String, Notes), Box<Damage>> {
+    let profile = Profile::builtin();
+    // The decoder has the values, and a reader beside it has the definitions and local types.
+    let (mut reader, mut decoder) = (Reader::new(bytes), Decoder::new(bytes, profile));
+    let (mut table, mut descriptions) = (Table::default(), Descriptions::default());
+    let mut starts_later_file = false;
+    while let Ok(Some(event)) = reader.next() {
+        match event {
+            Event::Header(header) => {
+                (descriptions, starts_later_file) = (Descriptions::default(), header.offset > 0);
+            }
+            Event::Definition(definition) => table.definition(definition, &descriptions),
+            Event::Record(record) => {
+                if std::mem::take(&mut starts_later_file) && record.num() != file_id::NUM {
+                    let reason = "only a file_id shows where the next file of a chain starts";
+                    dropped(&mut table.notes, "the start of a chained file", reason);
+                }
+                if record.num() == field_description::NUM {
+                    descriptions.read(&record);
+                }
+                if let Ok(Some(message)) = decoder.next_message() {
+                    table.data(record.header().local(), message);
+                }
+            }
+            Event::Damage(damage) => return Err(Box::new(damage)),
+            Event::End(_) => {}
+        }
+    }
+    let reason = "the layout has no place for them; values are not affected";
+    dropped(&mut table.notes, "headers, byte order, base types and compressed headers", reason);
+    let mut text = String::from("\u{feff}Type,Local Number,Message,");
+    for n in 1..=table.width {
+        let _ = write!(text, "Field {n},Value {n},Units {n},");
+    }
+    text.push('\n');
+    Ok((text + &table.lines, table.notes))
+}
+
+impl Table {
+    fn start(&mut self, kind: &str, local: usize, name: Option<&str>) {
+        let _ = write!(self.lines, "{kind},{local},{},", name.unwrap_or(UNKNOWN));
+        self.fields = 0;
+    }
+
+    fn field(&mut self, name: Option<&str>, value: &str, units: &str) {
+        let _ = write!(self.lines, "{},{value},{},", label(name.unwrap_or(UNKNOWN)), label(units));
+        self.fields += 1;
+    }
+
+    fn end(&mut self) {
+        self.width = self.width.max(self.fields);
+        self.lines += &",,,".repeat(self.width - self.fields);
+        self.lines.push('\n');
+    }
+
+    fn definition(&mut self, definition: &Definition, descriptions: &Descriptions) {
+        let info = Profile::builtin().message(definition.num);
+        self.start("Definition", definition.header().local(), info.map(MessageInfo::name));
+        let elements = |size: u8, base: BaseType| (usize::from(size) / base.size()).to_string();
+        for field in &definition.fields {
+            let name = info.and_then(|info| info.field(field.num)).map(|info| info.name());
+            self.field(name, &elements(field.size, field.base), "");
+        }
+        for field in &definition.developer {
+            let name = descriptions.get(field.code, field.num).and_then(|it| it.name.as_deref());
+            let base = descriptions.base_type(field.code, field.num, field.size);
+            self.field(name, &elements(field.size, base), "");
+        }
+        self.end();
+    }
+
+    fn data(&mut self, local: usize, message: &Message<'_>) {
+        let profile = Profile::builtin();
+        self.start("Data", local, message.name());
+        if message.name().is_none() {
+            dropped(&mut self.notes, profile.message_label(message.num()), NO_NUMBER);
+        }
+        for field in message.fields() {
+            let reading = field.reading();
+            let subject = || profile.field_label(message.num(), field.num());
+            if reading.is_none() && message.name().is_some() {
+                dropped(&mut self.notes, subject(), NO_NUMBER);
+            }
+            let value = match field.text() {
+                Some(_) => {
+                    let strings = field.stored();
+                    let is_array = field.info().is_some_and(|info| info.is_array());
+                    if is_array && texts(&strings).any(|text| text.contains('|')) {
+                        assumed(&mut self.notes, subject(), "its | will be read as a separator");
+                    }
+                    text_cell(&strings)
+                }
+                None => number_cell(field.numbers(), field.base_type(), reading),
+            };
+            self.field(reading.map(Reading::name), &value, reading.map_or("", Reading::units));
+        }
+        for field in message.developer_fields() {
+            let description = field.description();
+            let name = description.and_then(|it| it.name.as_deref());
+            if name.is_none() {
+                let subject = format!("developer field {}.{}", field.index(), field.num());
+                dropped(&mut self.notes, subject, NO_NUMBER);
+            }
+            let value = match field.base_type() {
+                BaseType::String => text_cell(&field.value()),
+                base => number_cell(field.numbers(), base, None),
+            };
+            self.field(name, &value, description.and_then(|it| it.units.as_deref()).unwrap_or(""));
+        }
+        self.end();
+    }
+}
+
+fn texts(value: &Value) -> impl Iterator<Item = &str> {
+    value.items().iter().filter_map(|item| match item {
+        Value::Text(text) => Some(text.as_str()),
+        _ => None,
+    })
+}
+
+fn text_cell(value: &Value) -> String {
+    quoted(&guard(&texts(value).collect::<Vec<_>>().join("|")))
+}
+
+fn number_cell(numbers: &[Number], base: BaseType, reading: Option<&Reading>) -> String {
+    let scaled = reading.filter(|reading| reading.is_scaled());
+    let element = |&number: &Number| match (number.as_f64(), scaled) {
+        (None, _) if base.is_float() => "NaN".to_owned(),
+        (None, _) => base.invalid().to_string(),
+        // The vendor's tool divides first, and so writes 278.20000000000005 for 278.2.
+        (Some(stored), Some(reading)) => decimal(stored / reading.scale() - reading.offset()),
+        (Some(_), None) => match Value::stored(number, base) {
+            Value::Float(float) => decimal(float),
+            whole => whole.to_string(),
+        },
+    };
+    format!("\"{}\"", numbers.iter().map(element).collect::<Vec<_>>().join("|"))
+}
+
+/// With a decimal point, even when it is whole.
+fn decimal(number: f64) -> String {
+    match number {
+        f64::INFINITY => "Infinity".to_owned(),
+        f64::NEG_INFINITY => "-Infinity".to_owned(),
+        _ => format!("{number:?}"),
+    }
+}

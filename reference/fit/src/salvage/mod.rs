@@ -1,0 +1,149 @@
+//! Finds the true records in damaged bytes, for `repair` and `redact`.
+//!
+//! A file whose CRC is right is taken at its word. In any other, a record is believed only when the
+//! bytes after it vouch for it. `docs/repair.md` has the method.
+
+mod layout;
+mod resume;
+mod walk;
+
+use crate::wire::{Definition, Header, Record, RecordHeader, crc, has_signature};
+use std::ops::Range;
+use walk::Walk;
+
+pub(crate) const CRC_LENGTH: usize = 2;
+/// Bytes with no header are taken for a file if they hold a `file_id`, or this many records.
+const RECORDS_WITHOUT_HEADER: usize = 3;
+
+/// What was found of one file of a chain.
+#[derive(Debug)]
+pub(crate) struct Found {
+    /// Empty if the header is lost.
+    pub(crate) header: Range<usize>,
+    /// Each distinct definition, whatever local types it was given to.
+    pub(crate) definitions: Vec<Definition>,
+    pub(crate) items: Vec<Item>,
+    /// Where the records stop, and the CRC is or should be.
+    pub(crate) records_end: usize,
+    pub(crate) has_crc: bool,
+    /// What lies among the records and is none, in order.
+    pub(crate) gaps: Vec<Gap>,
+    /// Where records were read by a definition from elsewhere in the file, as their own is lost.
+    pub(crate) borrowed: Vec<usize>,
+}
+
+/// A definition or a data record.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Item {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+    pub(crate) header: RecordHeader,
+    /// An index into [`Found::definitions`].
+    pub(crate) definition: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Gap {
+    pub(crate) range: Range<usize>,
+    pub(crate) cause: Cause,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Cause {
+    /// A run of this byte.
+    Fill(u8),
+    Noise,
+    CutShort,
+    /// A message whose definition was in an earlier gap.
+    LostDefinition,
+}
+
+impl Found {
+    fn end(&self) -> usize {
+        self.records_end + if self.has_crc { CRC_LENGTH } else { 0 }
+    }
+
+    /// All the bytes that belong to it.
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.header.start..self.end()
+    }
+
+    pub(crate) fn data(&self) -> impl Iterator<Item = &Item> {
+        self.items.iter().filter(|item| !item.header.is_definition())
+    }
+
+    fn count(&self, message: u16) -> usize {
+        self.data().filter(|item| self.definitions[item.definition].num == message).count()
+    }
+}
+
+/// The files in `bytes`, in order. What lies between them is junk.
+pub(crate) fn files(bytes: &[u8]) -> Vec<Found> {
+    let mut files = Vec::new();
+    let mut offset = 0;
+    // Any number of headers can claim the rest of the input, and summing it for each is quadratic.
+    let mut bytes_to_sum = bytes.len() * 4;
+    while offset < bytes.len() {
+        let Some(header) = header_at(bytes, offset) else {
+            let end = next_header(bytes, offset + 1);
+            files.extend(without_header(bytes, offset..end));
+            offset = end;
+            continue;
+        };
+        let found = sound_file(bytes, &header, &mut bytes_to_sum).unwrap_or_else(|| {
+            let limit = next_header(bytes, header.end);
+            Walk::new(&bytes[..limit], header).with_care()
+        });
+        offset = found.end();
+        files.push(found);
+    }
+    files
+}
+
+fn header_at(bytes: &[u8], offset: usize) -> Option<Range<usize>> {
+    let size = *bytes.get(offset).filter(|_| has_signature(&bytes[offset..]))?;
+    let end = offset + usize::from(size);
+    // A header of an unusual size must be followed by a definition, or its size is the damage.
+    let is_usual = matches!(size, Header::LEGACY_SIZE | Header::SIZE) && end <= bytes.len();
+    let leads_on = matches!(bytes.get(end..), Some([0x40..=0x6F, 0, 0 | 1, ..]));
+    (is_usual || (size > Header::LEGACY_SIZE && leads_on)).then_some(offset..end)
+}
+
+/// The offset of the next header, or else the end.
+fn next_header(bytes: &[u8], from: usize) -> usize {
+    (from..bytes.len()).find(|&offset| header_at(bytes, offset).is_some()).unwrap_or(bytes.len())
+}
+
+/// Where the header that `header` spans says that the records end.
+pub(crate) fn declared_end(bytes: &[u8], header: &Range<usize>) -> Option<usize> {
+    let size = bytes[header.clone()].get(Header::DATA_SIZE_AT)?.first_chunk()?;
+    header.end.checked_add(u32::from_le_bytes(*size) as usize)
+}
+
+fn sound_file(bytes: &[u8], header: &Range<usize>, bytes_to_sum: &mut usize) -> Option<Found> {
+    let end = declared_end(bytes, header).filter(|&end| end > header.end)?;
+    let file = bytes.get(header.start..end.checked_add(CRC_LENGTH)?)?;
+    *bytes_to_sum = bytes_to_sum.checked_sub(file.len())?;
+    // A sum over the bytes and their CRC is zero.
+    (crc(file) == 0).then(|| Walk::new(&bytes[..end], header.clone()).on_trust())?
+}
+
+fn without_header(bytes: &[u8], range: Range<usize>) -> Option<Found> {
+    use crate::known::{file_id, record};
+    let found = Walk::new(&bytes[..range.end], range.start..range.start).with_care();
+    let is_file = found.count(record::NUM) >= RECORDS_WITHOUT_HEADER
+        || (found.count(file_id::NUM) == 1 && found.data().count() > 1);
+    is_file.then_some(found)
+}
+
+/// The definition that `bytes` hold, all of it.
+pub(crate) fn definition(bytes: &[u8]) -> Definition {
+    let mut definition = Definition::default();
+    definition.read(bytes, 0);
+    definition
+}
+
+/// A data record on its own. It has a time only if that is written in full.
+pub(crate) fn record<'a>(bytes: &'a [u8], definition: &'a Definition) -> Record<'a> {
+    Record::new(0, bytes, definition, &mut None)
+}

@@ -1,0 +1,63 @@
+use crate::{fields, fit};
+use fitconform_fit::csv::{read, write};
+use serde_json::json;
+
+#[test]
+fn a_file_is_written_in_the_vendors_layout() {
+    let (text, _) = write(&fit("header\nmessage record speed=2500 heart_rate=140\nend")).unwrap();
+    let lines: Vec<_> = text.lines().skip(1).collect();
+    let data = r#"Data,0,record,speed,"2.5",m/s,heart_rate,"140",bpm,enhanced_speed,"2.5",m/s,"#;
+    assert_eq!(lines, ["Definition,0,record,speed,1,,heart_rate,1,,", data]);
+}
+
+#[test]
+fn it_reads_alike_however_it_was_saved() {
+    let expected = json!({"timestamp": "2021-09-08T01:46:40Z", "distance": 510.25, "activity_type": "running", "position_lat": 536_870_912});
+    for text in [
+        "Data,0,record,timestamp,1000000000,s,distance,\"510.25\",m,activity_type,1,,position_lat,536870912,semicircles,\n",
+        "\u{feff}sep=;\r\nType;Local Number;Message\r\n;;;;\r\nData;0;record;timestamp;1000000000;s;distance;510,25;m;activity_type;RUNNING;;position_lat;45;deg;;;;\r\n",
+        "data\t0\trecord\ttimestamp\t2021-09-08T01:46:40Z\t\tdistance\t510.25\t\tactivity_type\trunning\t\tposition_lat\t45.0\tdegrees\theart_rate\t255",
+    ] {
+        assert_eq!(
+            fields(&read(text).unwrap().0, "record"),
+            std::slice::from_ref(&expected),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
+    for (line, words) in [
+        ("Data,0,record,distance,\"1,143\",m", "may group thousands"),
+        ("Data;0;record;speed;2,5;m/s;distance;1.143;m", "may group thousands"),
+        ("Data,0,record,distance,510,25,m,", "record.m"),
+        ("Data,0,record,distance,5,km", "its units are km"),
+        ("Data,0,record,timestamp,9.96E+08,s", "lost digits"),
+        ("Data,0,record,position_lat,45.5,", "give deg"),
+        ("Data,0,record,hart_rate,140,", "did you mean `heart_rate`"),
+        ("Data,0,record,heart_rate,300,", "record.heart_rate"),
+        ("Data,0,course,name,\"open", "never closed"),
+    ] {
+        let error = read(&format!("\n{line}")).unwrap_err();
+        assert!(error.line == 2 && error.message.contains(words), "{line}: {error}");
+    }
+}
+
+#[test]
+fn formulas_stay_text_and_survive_the_round_trip() {
+    for name in ["=1+1", "'=1", "@a", "-5 km", "'tis", r#"a, \"b\" | c"#] {
+        let file = fit(&format!("header\nmessage course name=\"{name}\"\nend"));
+        let (text, _) = write(&file).unwrap();
+        assert!(["\"=", "\"@", "\"-"].iter().all(|start| !text.contains(start)), "{text}");
+        assert_eq!(fields(&read(&text).unwrap().0, "course"), fields(&file, "course"));
+    }
+}
+
+#[test]
+fn an_invalid_element_keeps_its_stored_value_and_unknown_fields_are_reported() {
+    let (file, notes) = read("Data,0,hrv,time,0.8|65535|0.75,s,unknown,7,").unwrap();
+    assert_eq!(fields(&file, "hrv"), [json!({"time": [0.8, null, 0.75]})]);
+    assert!(notes.keys().any(|note| note.is_dropped && note.subject.contains("unknown")));
+    assert!(write(&file).unwrap().0.contains("\"0.8|65535|0.75\""));
+}

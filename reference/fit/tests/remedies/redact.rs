@@ -1,0 +1,71 @@
+use crate::{START, fields, fit, ride};
+use fitconform_fit::redact::{Options, Private, RedactError, Telling, redact};
+use fitconform_fit::{Profile, check};
+use serde_json::json;
+
+const LAT: i32 = 612_345_678;
+
+fn holds(bytes: &[u8], part: &[u8]) -> bool {
+    bytes.windows(part.len()).any(|window| window == part)
+}
+
+fn private() -> Vec<u8> {
+    fit(&format!(
+        "header
+         message file_id type=activity serial_number={LAT}
+         message user_profile friendly_name=\"Åsa Berg\" weight=700
+         message developer_data_id developer_data_index=0
+         message field_description developer_data_index=0 field_definition_number=0 fit_base_type_id=133 field_name=\"here\"
+         define 5 record(20) timestamp(253):uint32 position_lat(0):sint32 200:sint32 heart_rate(3):uint8 dev.0.0:sint32
+         data 5 timestamp={START} position_lat={LAT} 200={LAT} heart_rate=140 dev.0.0={LAT}
+         define 6 999 1:sint32
+         data 6 1={LAT}
+         message session nec_lat={LAT} sport_profile_name=\"Berg street\"
+         end"
+    ))
+}
+
+#[test]
+fn positions_and_names_go_wherever_they_hide() {
+    let input = private();
+    let redacted = redact(&input, &Options::default()).unwrap();
+    assert!(holds(&input, &LAT.to_le_bytes()) && !holds(&redacted.bytes, &LAT.to_le_bytes()));
+    assert!(!holds(&redacted.bytes, b"Berg"));
+    let record = json!({"timestamp": "2021-09-08T01:46:40Z", "heart_rate": 140});
+    assert_eq!(fields(&redacted.bytes, "record"), [record]);
+    assert!(redacted.removed.keys().eq(Private::ALL));
+    assert!(redacted.remaining.contains(&Telling::Health));
+}
+
+#[test]
+fn options_keep_more_and_shift_the_dates() {
+    let options = Options::default().keep(Private::Positions).shift_days(-7);
+    let record = &fields(&redact(&private(), &options).unwrap().bytes, "record")[0];
+    assert_eq!(
+        (&record["position_lat"], &record["timestamp"]),
+        (&json!(LAT), &json!("2021-09-01T01:46:40Z"))
+    );
+    let error = redact(&private(), &Options::default().shift_days(-10_000)).unwrap_err();
+    assert_eq!(error, RedactError::ShiftTooLarge(-10_000));
+}
+
+#[test]
+fn a_broken_file_keeps_its_faults_and_no_position() {
+    let ride = ride();
+    let errors = |bytes: &[u8]| {
+        let findings = check(bytes, Profile::builtin()).unwrap().findings;
+        ["fit.crc.file", "fit.file.complete", "fit.record.defined", "fit.chain.trailing-bytes"]
+            .map(|id| findings.broke(id))
+    };
+    for broken in [
+        [&ride[..ride.len() - 2], b"no"].concat(),
+        ride[..2000].to_vec(),
+        [&ride[..2000], &ride[2003..]].concat(),
+        [&ride[..], &ride[1000..1030]].concat(),
+    ] {
+        let output = redact(&broken, &Options::default()).unwrap().bytes;
+        assert!(errors(&broken).contains(&true));
+        assert_eq!(errors(&output), errors(&broken));
+        assert!((0..300).all(|n| !holds(&output, &(600_000_000_u32 + n * 431).to_le_bytes())));
+    }
+}
