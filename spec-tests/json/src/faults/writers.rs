@@ -46,7 +46,7 @@ const FAULTS: &[(&str, &str, Mistake, &[&str])] = &[
         &[],
     ),
     (
-        "json.syntax.byte-request-mark",
+        "json.syntax.byte-order-mark",
         "adds the mark",
         Saves(|text| format!("\u{feff}{text}").into()),
         &[],
