@@ -25,7 +25,7 @@ clauses! {
 
 // Values of wkt_step_duration.
 pub(super) const TIME: u64 = 0;
-const DISTANCE: u64 = 1;
+pub(super) const DISTANCE: u64 = 1;
 const HEART_RATE_BELOW: u64 = 2;
 const HEART_RATE_ABOVE: u64 = 3;
 const REPEAT_STEPS: u64 = 6;

@@ -1,7 +1,7 @@
 //! The primary and secondary targets of workout steps.
 
 use super::workout::is_repeat;
-use super::workout_durations::TIME;
+use super::workout_durations::{DISTANCE, TIME};
 use crate::documents::FILE_TYPES;
 use crate::known::{sport, workout, workout_step as step};
 use crate::rules::Rule;
@@ -49,8 +49,9 @@ struct Effort {
     watts: u64,
 }
 
-const IMPOSSIBLE: [Effort; 3] = [
+const IMPOSSIBLE: [Effort; 4] = [
     Effort { seconds: 60, percent_of_threshold: 300, watts: 1300 },
+    Effort { seconds: 120, percent_of_threshold: 210, watts: 1000 },
     Effort { seconds: 300, percent_of_threshold: 170, watts: 800 },
     Effort { seconds: 1200, percent_of_threshold: 135, watts: 650 },
 ];
@@ -284,11 +285,14 @@ impl Target<'_> {
         if !self.check_same_kind(&POWER_OFFSET, WATTS_OFFSET, "W", out) {
             return;
         }
-        let is_timed = self.record.uint(step::DURATION_TYPE) == Some(TIME);
-        let Some(stored) = self.record.uint(step::DURATION_VALUE).filter(|_| is_timed) else {
-            return;
+        let duration = self.record.uint(step::DURATION_VALUE).unwrap_or(0);
+        let seconds = match self.record.uint(step::DURATION_TYPE) {
+            Some(TIME) => duration / 1000,
+            // At the least, since nobody rides faster than 20 m/s for long.
+            Some(DISTANCE) => duration / 100 / 20,
+            _ => return,
         };
-        let (low, seconds) = (self.low, stored / 1000);
+        let low = self.low;
         let Some(most) = IMPOSSIBLE.iter().rfind(|effort| seconds >= effort.seconds) else {
             return;
         };

@@ -18,10 +18,10 @@ pub(crate) fn times(ratio: f64) -> String {
 /// The end of a sentence about a field with this `scale`, if the ratio shows a mistake in scaling.
 pub(crate) fn scale_cause(ratio: f64, scale: f64) -> String {
     if is_near(ratio, 1.0 / scale, 0.3) {
-        return format!(": it looks stored without its scale of {scale}");
+        return format!(": it looks stored without the scale of {scale}");
     }
     if is_near(ratio, scale, 0.3) {
-        return format!(": it looks multiplied by its scale of {scale} twice");
+        return format!(": it looks multiplied by the scale of {scale} twice");
     }
     String::new()
 }

@@ -44,6 +44,8 @@ const FEWEST_RECORDS: u64 = 3;
 const SHORTEST_TRACK: f64 = 100.0;
 /// Sensors that disagree stay within this factor, even in open water.
 const SENSOR_DISAGREEMENT: f64 = 6.0;
+/// They stay within this one where the positions bear the distance out.
+const SENSOR_DISAGREEMENT_OUTDOORS: f64 = 1.7;
 /// Totals that may only be wrong by going back to zero.
 const COUNTERS: [u8; 2] = [record::TOTAL_CYCLES, record::ACCUMULATED_POWER];
 
@@ -314,6 +316,9 @@ impl Track {
         if ratio < 0.002 {
             return Some(": it looks like kilometres or miles".to_owned());
         }
+        if is_near(ratio, 3.281, 0.04) {
+            return Some(": it looks like feet".to_owned());
+        }
         if is_near(ratio, 10.0, 0.1) {
             return Some(": it looks scaled by 1000, not by 100".to_owned());
         }
@@ -333,7 +338,10 @@ impl Track {
     fn check_speed(&self, out: &mut Findings) {
         let Some(ratio) = self.speed_ratio() else { return };
         let cause = speed_cause(ratio);
-        let is_possible = (1.0 / SENSOR_DISAGREEMENT..SENSOR_DISAGREEMENT).contains(&ratio);
+        let is_borne_out =
+            self.path.metres().is_some_and(|path| is_near(path, self.odometer.metres(), 0.1));
+        let slack = if is_borne_out { SENSOR_DISAGREEMENT_OUTDOORS } else { SENSOR_DISAGREEMENT };
+        let is_possible = (1.0 / slack..slack).contains(&ratio);
         out.check(&SPEED, cause.is_none() && is_possible, || {
             speed_breach(&self.odometer.agreement, ratio, cause.unwrap_or_default())
         });
@@ -347,7 +355,9 @@ impl Track {
         // The first record may be some way in, or may carry on from an earlier recording.
         let least = self.odometer.metres();
         let most = least + f64::from(first) / 100.0;
-        if most == 0.0 || most.max(total.metres) < SHORTEST_TRACK {
+        // Indoors, zero in every record only means that there was no sensor.
+        let had_no_sensor = most == 0.0 && self.metres_without_distance().is_none();
+        if had_no_sensor || most.max(total.metres) < SHORTEST_TRACK {
             return;
         }
         let agrees = (least / total.slack..=most * total.slack).contains(&total.metres);

@@ -162,7 +162,15 @@ fn check_scale(log: &Log, out: &mut Findings) -> Option<()> {
         };
         let is_too_long =
             elapsed > 2.0 * seen.seconds() + 60.0 && !summaries.of_sessions().all(ends_in_time);
+        // If the timer events bear a short session out, it is the records' times that are wrong.
+        let timer_agrees = log
+            .timer
+            .span
+            .is_some_and(|span| span.seconds() > 0.0 && span.seconds() <= 2.0 * elapsed);
         let is_too_short = elapsed < seen.seconds() && is_misscaled(elapsed, seen.seconds());
+        if is_too_short && timer_agrees {
+            return None;
+        }
         out.check(&SCALE, !is_too_long && !is_too_short, || {
             breach(TOTAL_ELAPSED_TIME, elapsed, seen.seconds())
         });
