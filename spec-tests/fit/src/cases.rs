@@ -33,6 +33,9 @@ struct Body {
     encode: Option<Options>,
     /// It is then given them again, with a value that does not fit.
     misfit: Option<Misfit>,
+    /// Whether it may refuse the input. If it does not, it must write the input after `break` too.
+    #[serde(default)]
+    may_refuse: bool,
     /// What else it is held to.
     #[serde(default)]
     demand: Demands,
@@ -65,6 +68,11 @@ fn build(file: CaseFile<Body>) -> Result<Case, String> {
             Ok(decoding::case_with(valid, values, broken, judge))
         }
         (None, Some(judged), None) => from_recipe(&file, judged),
+        (None, None, Some(options)) if body.may_refuse => {
+            let texts = [&file.valid].into_iter().chain(&file.broken);
+            let requests = texts.map(|text| EncodeRequest::from_file(&assemble(text)?, options));
+            Ok(encoding::optional_case(file.clause, requests.collect::<Result<_, _>>()?))
+        }
         (None, None, Some(options)) => {
             let request = EncodeRequest::from_file(&assemble(&file.valid)?, options)?;
             encoding::case_with(file.clause, request, body.misfit.clone(), body.demand)

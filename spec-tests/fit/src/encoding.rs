@@ -28,8 +28,6 @@ pub(crate) struct Demands {
     no_leftovers: bool,
     /// Scaled values are this fraction of a stored unit off, and must be rounded.
     nudge: f64,
-    /// The protocol does not oblige a library to offer this, so it may refuse in any way.
-    may_refuse: bool,
 }
 
 impl Misfit {
@@ -73,12 +71,11 @@ pub(crate) fn case_with(
     demands: Demands,
 ) -> Result<Case, String> {
     let unfit = misfit.map(|misfit| misfit.put_in(&request)).transpose()?;
-    let verdict = if demands.may_refuse { "reject-or-write" } else { "write" };
-    let mut described = vec![json!({"verdict": verdict})];
+    let mut described = vec![json!({"verdict": "write"})];
     described.extend(unfit.as_ref().map(|_| json!({"verdict": "reject-or-write"})));
     let sent = [&request].into_iter().chain(&unfit).map(|request| as_sent(request, demands));
     let inputs = sent.map(|request| Input::Json(json!(request))).collect();
-    let judge_all = move |replies: &[Reply]| {
+    Ok(Case::new(ENCODE, inputs, described.into(), move |_, replies| {
         judge(clause, &request, &replies[0], demands)?;
         match unfit.as_ref().zip(replies.get(1)) {
             // A wider base type keeps the value, which is as good as refusing it.
@@ -87,18 +84,26 @@ pub(crate) fn case_with(
             }
             _ => Ok(()),
         }
-    };
-    if !demands.may_refuse {
-        return Ok(Case::new(ENCODE, inputs, described.into(), move |_, replies| {
-            judge_all(replies)
-        }));
-    }
-    Ok(Case::optional(ENCODE, inputs, described.into(), move |_, replies| {
-        vec![match replies[0] {
-            Reply::Ok(_) => judge_all(replies).map_or_else(Answer::Wrong, |()| Answer::Known),
-            _ => Answer::Unknown,
-        }]
     }))
+}
+
+/// A case about a feature that the protocol does not oblige a library to offer. An encoder may
+/// refuse the first of `requests` in any way. If it writes that one, it must write them all.
+pub(crate) fn optional_case(clause: Option<&'static Clause>, requests: Vec<EncodeRequest>) -> Case {
+    let demands = Demands::default();
+    let inputs = requests.iter().map(|request| Input::Json(json!(as_sent(request, demands))));
+    let verdict = |at| if at == 0 { "reject-or-write" } else { "write-if-the-first-is" };
+    let described = (0..requests.len()).map(|at| json!({"verdict": verdict(at)})).collect();
+    Case::optional(ENCODE, inputs.collect(), described, move |_, replies| {
+        if !matches!(replies[0], Reply::Ok(_)) {
+            return vec![Answer::Unknown];
+        }
+        let mut pairs = requests.iter().zip(replies).enumerate();
+        let judged = pairs.try_for_each(|(at, (request, reply))| {
+            judge(clause, request, reply, demands).map_err(|mismatch| mismatch.at(at))
+        });
+        vec![judged.map_or_else(Answer::Wrong, |()| Answer::Known)]
+    })
 }
 
 fn as_sent(request: &EncodeRequest, demands: Demands) -> EncodeRequest {
