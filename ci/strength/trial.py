@@ -18,6 +18,9 @@ from subjects import ADAPTERS, VENV, Subject
 MEMORY_BYTES = 2 << 30
 # Processor seconds for a reply, on top of ten times what the unchanged library took.
 PATIENCE = 1.0
+# Seconds between looks at a silent adapter, and for which it may wait for nothing.
+POLL = 0.2
+LONGEST_SLEEP = 4.0
 NOT_LOADED = "does not load"
 
 
@@ -78,17 +81,22 @@ class Adapter:
         self.process.kill()
         self.process.communicate()
 
+    def status(self) -> list[str]:
+        return Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+
     def processor_seconds(self) -> float:
-        cells = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(cells[11]) + int(cells[12])) / os.sysconf("SC_CLK_TCK")
+        user, system = self.status()[11:13]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
     def line(self, seconds: float) -> bytes:
-        """The next line, or nothing if the adapter dies or runs on."""
+        """The next line, or nothing if the adapter dies, runs on or sleeps on."""
         assert self.process.stdout
         limit = None
-        while not select.select([self.process.stdout], [], [], 0.2)[0]:
+        asleep = 0.0
+        while not select.select([self.process.stdout], [], [], POLL)[0]:
             limit = limit or self.processor_seconds() + seconds
-            if self.processor_seconds() > limit:
+            asleep = asleep + POLL if self.status()[0] == "S" else 0.0
+            if self.processor_seconds() > limit or asleep > LONGEST_SLEEP:
                 self.process.kill()
         return self.process.stdout.readline()
 

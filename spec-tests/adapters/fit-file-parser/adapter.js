@@ -16,6 +16,8 @@ const ARRAYS = {
   sint32: Int32Array,
   uint16: Uint16Array,
   uint32: Uint32Array,
+  sint64: BigInt64Array,
+  uint64: BigUint64Array,
   float32: Float32Array,
   float64: Float64Array,
 };
@@ -42,6 +44,7 @@ function field({ num, type, stored }) {
   const Elements = ARRAYS[type.replace(/z$/, "")] ?? Uint8Array;
   let value = stored;
   if (type === "string") value = FitEncoder.string(stored);
+  else if (/int64/.test(type)) value = BigInt(stored);
   else if (Array.isArray(stored)) value = new Uint8Array(Elements.from(stored).buffer);
   const size = value.length ?? Elements.BYTES_PER_ELEMENT;
   return { number: num, baseType: FitBaseType[name], size, value };
