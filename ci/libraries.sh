@@ -35,7 +35,7 @@ for library in fitdecode fitparse fit-tool fit-file-parser rustyfit fitparser; d
     adapter=$("$adapters/install" "$library")
     reports+=("$out/$library.json")
     "$FITCONFORM" run --baseline "$adapters/$library/baseline.txt" ${bless[@]+"${bless[@]}"} \
-        --format json -- "$adapter" > "$out/$library.json"
+        --timeout 60 --format json -- "$adapter" > "$out/$library.json"
     reproduce "$library"
 done
 
