@@ -28,11 +28,6 @@ OF_THE_RUN = {"dot.client.callback", "dot.client.rare-exception", "dot.client.da
 IN_RECORDINGS = {"dot.payload.finite", "dot.payload.quaternion"}
 IN_RECORDINGS |= {"dot.stream.order", "dot.stream.step", "dot.stream.loss"}
 
-REGISTRY: dict[str, Json] = {
-    clause["id"]: clause
-    for clause in json.loads(run(FITCONFORM, "clauses", "--format", "json").stdout)["clauses"]
-}
-
 
 class Line(NamedTuple):
     clause: str
@@ -51,6 +46,11 @@ def report_of(*arguments: object) -> Json:
     require(done.returncode in (0, 1), command, done.stderr)
     report: Json = json.loads(done.stdout)
     return report
+
+
+REGISTRY: dict[str, Json] = {
+    clause["id"]: clause for clause in report_of("clauses", "--format", "json")["clauses"]
+}
 
 
 def coverage(paths: Iterable[Path]) -> Json:

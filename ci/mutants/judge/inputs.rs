@@ -72,7 +72,7 @@ impl Samples {
         if case.is_none() && bytes.len() > LARGEST_BYTES {
             return;
         }
-        let request = Request::new(&format!("{}.check", format.name()), hex::encode(bytes).into());
+        let request = Request::new(format!("{}.check", format.name()), hex::encode(bytes).into());
         let mut sample = Sample { request, case, broken: BTreeSet::new() };
         let (verdict, mutants) = switch::observe(|| sample.verdict(format));
         // A case breaks at most one clause, so no case could be made of an input that breaks more.
