@@ -135,7 +135,7 @@ def main(seeds: int, largest: int, folder: Path) -> None:
                     require(peer_reads(output) or not peer_reads(file), "peer fails", kind, path)
 
     print(
-        "| Damage | Files | Refused | Records kept | Median file | Files under 99% | Invented | Mislabelled |"
+        "| Damage | Trials | Refused | Records kept | Median trial | Trials under 99% | Invented | Mislabelled |"
     )
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for kind, it in tallies.items():

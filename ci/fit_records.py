@@ -90,5 +90,5 @@ def peer_messages(file: bytes) -> list[Any]:
 def peer_reads(file: bytes) -> bool:
     try:
         return bool(peer_messages(file))
-    except Exception:
+    except Exception:  # noqa: BLE001 (on odd files it fails with errors of every kind)
         return False

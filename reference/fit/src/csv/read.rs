@@ -11,6 +11,9 @@ use std::collections::HashMap;
 
 const NO_NUMBER: &str = "the layout gives no number for it";
 
+/// A message has at most 255 native fields, as many expanded ones, and 255 developer fields.
+const MOST_FIELDS: usize = 3 * 255;
+
 struct Converter {
     writer: Writer<'static>,
     locale: Locale,
@@ -59,8 +62,10 @@ struct Line {
 pub fn read(text: &str) -> Result<(Vec<u8>, Notes), CsvError> {
     let rows = Rows::new(text);
     let has_comma_separator = rows.separator == ',';
-    let has_decimal_commas = !has_comma_separator
-        && rows.clone().flatten().any(|row| row.cells.iter().any(|cell| has_decimal_comma(cell)));
+    let has_decimal_commas = rows
+        .clone()
+        .flatten()
+        .any(|row| row.cells.iter().any(|cell| has_decimal_comma(cell, has_comma_separator)));
     let mut converter = Converter {
         writer: Writer::new(Profile::builtin()),
         locale: Locale { has_comma_separator, has_decimal_commas },
@@ -117,6 +122,11 @@ impl Converter {
                     index / 3
                 ));
             }
+        }
+        if triples.len() > MOST_FIELDS && !cell(0).eq_ignore_ascii_case("type") {
+            return Err(format!(
+                "it has more than {MOST_FIELDS} fields, which no message can hold"
+            ));
         }
         match cell(0).to_ascii_lowercase().as_str() {
             "data" => self.data(cell(1), cell(2), &triples),

@@ -26,9 +26,11 @@ pub(super) struct Cell<'c> {
     pub(super) locale: Locale,
 }
 
-/// Whether `text` is digits, a comma and digits.
-pub(super) fn has_decimal_comma(text: &str) -> bool {
-    text.matches(',').count() == 1 && text.trim().replace(',', ".").parse::<f64>().is_ok()
+/// Whether `text` is a number whose comma can only be a decimal one.
+pub(super) fn has_decimal_comma(text: &str, has_comma_separator: bool) -> bool {
+    text.matches(',').count() == 1
+        && text.trim().replace(',', ".").parse::<f64>().is_ok()
+        && !(has_comma_separator && may_group(text.trim(), ','))
 }
 
 /// Whether `mark` could group the thousands of `text`, as in 1,143 or 12.345.678.
@@ -86,10 +88,8 @@ impl Cell<'_> {
         }
         // A spreadsheet leaves a list alone, as it is text to it.
         let is_ambiguous = match self.locale {
-            Locale { has_comma_separator: true, .. } => may_group(text, ','),
-            Locale { has_decimal_commas, .. } => {
-                has_decimal_commas && !is_list && may_group(text, '.')
-            }
+            Locale { has_decimal_commas: true, .. } => !is_list && may_group(text, '.'),
+            Locale { has_comma_separator, .. } => has_comma_separator && may_group(text, ','),
         };
         if is_ambiguous {
             return Err(format!("the mark in {text} may be a decimal one or may group thousands"));

@@ -67,7 +67,8 @@ fn mend_unix_times(part: &mut Part) -> usize {
     for piece in part.pieces.iter_mut().filter(|piece| piece.is_data()) {
         let definition = &part.definitions[piece.definition];
         for (field, time) in times(definition, &piece.bytes) {
-            if is_unix(time) && time >= AHEAD {
+            // A time that would still look like Unix seconds is some other mistake.
+            if is_unix(time) && time >= AHEAD && !PLAINLY_UNIX.contains(&(time - AHEAD)) {
                 overwrite(&mut piece.bytes, &field, definition.order, time - AHEAD);
                 mended += 1;
             }

@@ -11,8 +11,8 @@ pub(super) struct Part {
     header: Vec<u8>,
     pub(super) definitions: Vec<Definition>,
     pub(super) pieces: Vec<Piece>,
-    /// Whether messages were lost between those that are left.
-    pub(super) has_holes: bool,
+    /// Whether any messages were lost.
+    pub(super) has_lost: bool,
     pub(super) changes: Vec<Change>,
 }
 
@@ -51,11 +51,13 @@ impl Part {
             definition: item.definition,
             compressed_time: None,
         };
+        let declared_end = salvage::declared_end(bytes, &found.header);
+        let is_cut = !found.has_crc && declared_end.is_some_and(|end| end > found.records_end);
         let mut part = Self {
             header,
             definitions: found.definitions.clone(),
             pieces: found.items.iter().map(piece).collect(),
-            has_holes: found.gaps.iter().any(|gap| gap.cause != salvage::Cause::CutShort),
+            has_lost: !found.gaps.is_empty() || is_cut,
             changes: Vec::new(),
         };
         part.resolve_compressed_times(found);

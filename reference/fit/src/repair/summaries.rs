@@ -44,7 +44,7 @@ pub(super) fn rebuild(part: &mut Part, is_wanted: &dyn Fn(&str) -> bool) {
     } else {
         // A file that lost no message is complete as its writer meant it.
         let is_unfinished = activity_at.is_none() || builder.timeline.sessions.is_empty();
-        let has_lost = is_unfinished || part.has_holes;
+        let has_lost = is_unfinished || part.has_lost;
         builder.end = activity_at.filter(|&at| at > builder.timeline.last_piece).unwrap_or(end);
         if has_lost || is_wanted(TIMER_EVENTS) {
             builder.add_timer_events(start, stop);
@@ -174,7 +174,8 @@ impl Builder {
     fn add_activity(&mut self) {
         let sessions = &self.timeline.sessions;
         let end = sessions.iter().filter_map(|it| Some(it.span?.end)).fold(self.span.end, u32::max);
-        let timer_time = sessions.iter().filter_map(|session| session.timer_time).sum();
+        let timer_time: Option<f64> = sessions.iter().map(|session| session.timer_time).sum();
+        let timer_time = timer_time.unwrap_or(self.timeline.timer_time(self.span).into());
         let activity = Draft::named("activity").set("timestamp", end).set("type", "manual");
         let activity = activity.set("event", "activity").set("event_type", "stop");
         let activity = set_if_it_fits(activity, "activity", "total_timer_time", Some(timer_time));

@@ -161,6 +161,8 @@ impl Timeline {
     }
 
     fn put_in_order(&mut self) {
+        self.timer.sort_by_key(|switch| switch.time);
+        self.sports.sort_by_key(|(since, _)| *since);
         // Before its first fix a device may count from power-on.
         if self.samples.iter().any(|sample| u64::from(sample.time) >= FIRST_DATE) {
             self.samples.retain(|sample| u64::from(sample.time) >= FIRST_DATE);
@@ -174,8 +176,6 @@ impl Timeline {
         let Some((first, last)) = self.samples.first().zip(self.samples.last()) else { return };
         let reach = first.time.saturating_sub(TIMER_REACH)..=last.time.saturating_add(TIMER_REACH);
         self.timer.retain(|switch| reach.contains(&switch.time));
-        self.timer.sort_by_key(|switch| switch.time);
-        self.sports.sort_by_key(|(since, _)| *since);
     }
 
     /// Starts the timer at the first sample, if nothing else does. Returns that time.

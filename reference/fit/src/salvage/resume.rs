@@ -15,6 +15,8 @@ const SLIP_BYTES: usize = 512;
 const UNTIMED_BITS: f32 = 24.0;
 /// The same for one with a compressed header, which is often only a few bytes long.
 const COMPRESSED_BITS: f32 = 8.0;
+/// The effort for each byte of a definition, which takes memory even if it turns out false.
+const DEFINITION_EFFORT: usize = 8;
 /// How many layouts of `record` are tried in place of a lost definition.
 const MOST_BORROWED: usize = 24;
 
@@ -32,6 +34,9 @@ impl Walk<'_> {
             self.spend(1);
             match self.read(offset, &locals) {
                 Ok(item) => {
+                    if item.header.is_definition() {
+                        self.spend(DEFINITION_EFFORT * (item.end - item.start));
+                    }
                     locals[item.header.local()] = Some(item.definition);
                     offset = item.end;
                     items.push(item);
@@ -253,7 +258,7 @@ impl Walk<'_> {
             return known.clone();
         }
         let mut found = Vec::new();
-        for offset in self.start()..self.bytes.len() {
+        for offset in self.first_offset()..self.bytes.len() {
             let rest = &self.bytes[offset..];
             let defines_record = matches!(
                 rest,

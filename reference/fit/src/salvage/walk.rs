@@ -181,7 +181,7 @@ impl<'b> Walk<'b> {
     }
 
     /// Where the records start.
-    pub(super) fn start(&self) -> usize {
+    pub(super) fn first_offset(&self) -> usize {
         self.header.end
     }
 

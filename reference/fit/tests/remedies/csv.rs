@@ -45,6 +45,12 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
 }
 
 #[test]
+fn one_plain_decimal_comma_settles_the_others() {
+    let (file, _) = read("Data,0,record,speed,\"1,143\",m/s,distance,\"22,86\",m").unwrap();
+    assert_eq!(fields(&file, "record")[0]["speed"], 1.143);
+}
+
+#[test]
 fn formulas_stay_text_and_survive_the_round_trip() {
     for name in ["=1+1", "'=1", "@a", "-5 km", "'tis", r#"a, \"b\" | c"#] {
         let file = fit(&format!("header\nmessage course name=\"{name}\"\nend"));

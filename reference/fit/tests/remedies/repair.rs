@@ -148,6 +148,16 @@ fn content_is_mended_only_on_request() {
 }
 
 #[test]
+fn timer_events_out_of_order_with_no_records_are_taken_in_their_stride() {
+    let file = fit(&format!(
+        "header\n{FILE_ID}message event timestamp=1000000009 event=timer event_type=start
+         message event timestamp={START} event=timer event_type=stop_all
+         message session start_time={START} total_elapsed_time=9000 total_timer_time=9000\nend"
+    ));
+    assert_eq!(fields(&mended(&file), "activity")[0]["total_timer_time"], 9.0);
+}
+
+#[test]
 fn what_needs_made_up_data_is_refused() {
     let untimed = fit(&format!("header\n{FILE_ID}message record heart_rate=100\nend"));
     assert!(matches!(repair(&untimed, &Options::default()), Err(RepairError::ErrorsRemain(_))));
