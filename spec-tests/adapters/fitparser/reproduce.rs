@@ -77,7 +77,7 @@ fn main() {
         ("fit/read/component/steps/big-distance.fit", "distance", ",128.1875,"),
         ("fit/read/component/far/distance.fit", "distance", "[0.0,250.0,494.0,"), // 500
         ("fit/read/component/far/power.fit", "accumulated_power", "[0,65002,129470,"), // 130004
-        ("fit/read/component/totals-apart.fit", "total_cycles", "[100,7,300,"),     // 200
+        ("fit/read/component/totals-apart.fit", "total_cycles", "[100,7,300,"),   // 200
         ("fit/read/component/reseed.fit", "total_cycles", "[1000,240,"),          // 1008
         ("fit/read/component/beats.fit", "event_timestamp", ",3.90625,0.88"),     // 4.88
         ("fit/read/large/ride.fit", "total_cycles", "[0,62,186,"),                // 124

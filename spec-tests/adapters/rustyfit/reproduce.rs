@@ -98,7 +98,10 @@ fn main() {
         "The test for a valid value fails every array of base type byte, so none is expanded.",
     ) {
         let messages = read(&path).unwrap();
-        assert!(messages.iter().flat_map(|message| &message.fields).all(|f| !f.is_expanded));
+        let expanded = messages.iter().flat_map(|message| &message.fields);
+        // One also has a written speed, which does become the enhanced speed.
+        let allowed = usize::from(path.contains("one-written"));
+        assert_eq!(expanded.filter(|field| field.is_expanded).count(), allowed, "{path}");
     }
 
     // The times of fit/write/step-back.request.json and of fit/write/system-time.request.json.
