@@ -6,7 +6,6 @@ pub(crate) mod compare;
 pub(crate) mod completions;
 pub(crate) mod convert;
 pub(crate) mod decode;
-#[path = "../dot/mod.rs"]
 pub(crate) mod dot;
 pub(crate) mod encode;
 pub(crate) mod explain;
