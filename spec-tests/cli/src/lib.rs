@@ -120,7 +120,7 @@ mod formats;
 #[cfg(feature = "cli")]
 mod terminal;
 
-pub use archive::unpack;
+pub use archive::{unpack, unpack_member};
 pub use assertion::assert_conforms;
 pub use check::report::{CheckReport, FileReport, Finding};
 pub use check::summary::{ClauseSummary, WriterCount};

@@ -4,6 +4,7 @@ mod budget;
 mod content;
 mod gzip;
 mod kind;
+mod member;
 mod tar;
 mod walk;
 mod zip;
@@ -11,6 +12,8 @@ mod zip;
 pub(crate) use content::{Content, Recorder, read_all, read_at_most, read_start};
 pub(crate) use kind::{describe, unrecognised};
 pub(crate) use walk::{Input, Member, Visitor, has_known_extension, visit};
+
+pub use member::unpack_member;
 
 use crate::Error;
 use budget::Budget;
