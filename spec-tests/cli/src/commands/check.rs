@@ -53,7 +53,8 @@ pub(crate) struct Args {
 }
 
 impl Args {
-    pub(crate) fn execute(self) -> Result<Verdict> {
+    pub(crate) fn execute(mut self) -> Result<Verdict> {
+        crate::files::wildcards::expand(&mut self.paths);
         let checker = self.checker()?;
         let targets = targets::find(&self.paths)?;
         if let Some(file) = self.presentation.file() {

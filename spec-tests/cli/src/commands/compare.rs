@@ -58,7 +58,8 @@ enum Form {
 }
 
 impl Args {
-    pub(crate) fn execute(self) -> Result<Verdict> {
+    pub(crate) fn execute(mut self) -> Result<Verdict> {
+        crate::files::wildcards::expand(&mut self.paths);
         let targets: Vec<_> = targets::find(&self.paths)?.collect();
         catch_interrupts()?;
         let adapter = Adapter::start_with_reply_limit(&self.command, self.timeout, REPLY_BYTES)?;

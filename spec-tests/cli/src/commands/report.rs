@@ -72,7 +72,8 @@ impl Stored {
 }
 
 impl Args {
-    pub(crate) fn execute(self) -> Result<Verdict> {
+    pub(crate) fn execute(mut self) -> Result<Verdict> {
+        crate::files::wildcards::expand(&mut self.reports);
         let (mut checks, mut runs) = (Vec::new(), Vec::new());
         for path in &self.reports {
             match Stored::read(path)? {

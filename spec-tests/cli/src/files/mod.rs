@@ -4,3 +4,4 @@ mod guard;
 pub(crate) mod input;
 pub(crate) mod output;
 pub(crate) mod targets;
+pub(crate) mod wildcards;
