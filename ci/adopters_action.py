@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import unittest
 from pathlib import Path
+from unittest import mock
 
 ACTION = Path(__file__).resolve().with_name("action")
 FITCONFORM = os.environ["FITCONFORM"]
@@ -57,6 +58,23 @@ class Action(unittest.TestCase):
         if Path(FITCONFORM) != ACTION.parents[1] / "target/release/fitconform":
             self.skipTest("FITCONFORM asks for no release build")
         self.assertEqual(self.step({"check": self.valid, "binary": ""}), 0)
+
+    def test_a_release_tag_fetches_its_binary(self) -> None:
+        release = self.folder / "owner/name/releases/download/v9.0.0"
+        release.mkdir(parents=True)
+        stand_in = release / "fitconform"
+        stand_in.write_text(f'#!/bin/sh\necho released >&2\nexec {json.dumps(FITCONFORM)} "$@"\n')
+        stand_in.chmod(0o755)
+        pack = 'source "$0/released.sh" && tar -czf "$(archive_name)" fitconform'
+        subprocess.run(["bash", "-c", pack, ACTION], cwd=release, check=True)
+        runner = {
+            "GITHUB_SERVER_URL": self.folder.as_uri(),
+            "ACTION_REPOSITORY": "owner/name",
+            "ACTION_REF": "v9.0.0",
+        }
+        with mock.patch.dict(os.environ, runner):
+            self.assertEqual(self.step({"check": self.valid, "binary": ""}), 0)
+        self.assertIn("released\n", self.log)
 
     def test_a_sound_file_passes(self) -> None:
         self.assertEqual(self.step({"check": "activity/valid.fit", "working-directory": "fit"}), 0)

@@ -10,7 +10,7 @@ inputs:
   working-directory:
     description: Where to run. The default is the workspace.
   binary:
-    description: A fitconform that is already built. Without one, it is built from this checkout.
+    description: A fitconform that is already built. Without one, a release tag fetches its binary, and any other checkout is built.
 outputs:
   report:
     description: The path of the JSON report.
@@ -26,4 +26,6 @@ runs:
         INPUT_OPTIONS: ${{ inputs.options }}
         INPUT_DIRECTORY: ${{ inputs.working-directory }}
         INPUT_BINARY: ${{ inputs.binary }}
+        ACTION_REPOSITORY: ${{ github.action_repository }}
+        ACTION_REF: ${{ github.action_ref }}
       run: bash "$GITHUB_ACTION_PATH/main.sh"

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
-# The GitHub Action: builds fitconform, runs `check` or `run`, and writes the job summary.
+# The GitHub Action: fetches or builds fitconform, runs `check` or `run`, and writes the job summary.
 set -euo pipefail
+# shellcheck source=ci/action/released.sh
+source "$GITHUB_ACTION_PATH/released.sh"
 
 # GitHub drops a summary of more than 1 MiB.
 SUMMARY_BYTES=1000000
@@ -26,7 +28,7 @@ case ${INPUT_CHECK:+check}${INPUT_RUN:+run} in
 esac
 
 scratch=$(mktemp -d "$RUNNER_TEMP/fitconform.XXXXXX")
-if [ -z "$INPUT_BINARY" ]; then
+if [ -z "$INPUT_BINARY" ] && ! INPUT_BINARY=$(fetch_released "$scratch"); then
     command -v cargo > /dev/null || fail "install Rust in an earlier step, or give the input binary"
     root=$(cd "$GITHUB_ACTION_PATH/../.." && pwd)
     (cd "$root" && cargo build --quiet --release --locked --target-dir target -p fitconform)
