@@ -4,7 +4,7 @@ FITCONFORM=unused
 # shellcheck source=ci/lib.sh
 source "$(dirname "$0")/lib.sh"
 
-for manifest in Cargo.toml bench/Cargo.toml fuzz/Cargo.toml spec-tests/adapters/Cargo.toml; do
+for manifest in Cargo.toml {bench,bindings,fuzz,spec-tests/adapters}/Cargo.toml; do
     cargo fmt --all --check --manifest-path "$manifest"
     cargo clippy --quiet --locked --workspace --all-targets --all-features --manifest-path "$manifest" \
         --target-dir target -- --deny warnings

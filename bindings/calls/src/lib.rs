@@ -1,0 +1,87 @@
+//! The functions that the Python and JavaScript packages share, behind one entry point.
+//!
+//! A call is a JSON object that names the function and its options, and the bytes to work on. So
+//! each package has next to no native code of its own, and the two cannot come to differ.
+
+mod check;
+mod decode;
+mod generate;
+mod remedy;
+
+pub use check::{CheckOptions, report};
+
+use anyhow::{Context, Result};
+use fitconform::fit::PLATFORMS;
+use fitconform::{Clause, Format};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+/// What a call gives back.
+#[derive(Debug, Default)]
+pub struct Answer {
+    /// The small part: a verdict, a list, or remarks on `bytes`.
+    pub value: Value,
+    /// The large part: a file, a report or JSON Lines.
+    pub bytes: Vec<u8>,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "call", rename_all = "lowercase")]
+enum Call {
+    About,
+    Check(CheckOptions),
+    Merge,
+    Render(check::RenderOptions),
+    Member { name: String, path: String },
+    Decode(decode::Options),
+    Generate(generate::Options),
+    Repair(remedy::RepairOptions),
+    Redact(remedy::RedactOptions),
+    Csv,
+}
+
+/// Does what `request` asks with `input`.
+///
+/// # Errors
+///
+/// If the job could not be done. Its `{:#}` form is a message for the user.
+pub fn call(request: &str, input: &[u8]) -> Result<Answer> {
+    match serde_json::from_str(request).context("wrong options")? {
+        Call::About => Ok(about()),
+        Call::Check(options) => report(&options.check(std::io::Cursor::new(input))?),
+        Call::Merge => check::merge(input),
+        Call::Render(options) => options.render(input),
+        Call::Member { name, path } => Ok(fitconform::unpack_member(&name, input, &path)?.into()),
+        Call::Decode(options) => options.decode(&fitconform::unpack(input)?),
+        Call::Generate(options) => options.generate().map(Answer::from),
+        Call::Repair(options) => options.repair(&fitconform::unpack(input)?),
+        Call::Redact(options) => options.redact(&fitconform::unpack(input)?),
+        Call::Csv => remedy::csv(&fitconform::unpack(input)?),
+    }
+}
+
+impl From<Vec<u8>> for Answer {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { value: Value::Null, bytes }
+    }
+}
+
+fn about() -> Answer {
+    let value = json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "kinds": generate::kinds().collect::<Vec<_>>(),
+        "platforms": PLATFORMS.map(|platform| json!({"id": platform.id, "name": platform.name})),
+    });
+    Answer { value, ..Answer::default() }
+}
+
+fn format_named(name: &str) -> Result<Format> {
+    Format::named(name).with_context(|| {
+        let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+        format!("`{name}` is not a format: use one of {}", names.join(", "))
+    })
+}
+
+fn clause_ids() -> Vec<&'static str> {
+    Format::ALL.iter().flat_map(|format| format.clauses()).map(|it: &Clause| it.id).collect()
+}

@@ -1,0 +1,143 @@
+#!/usr/bin/env node
+// `npx fitconform check`. The other commands are in the native binary and the Python package.
+import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { parseArgs } from "node:util";
+import { call, requireRoomFor } from "./module.js";
+import "./node.js";
+import { merge, unreadable } from "./report.js";
+
+const HELP = `Judge FIT, fitness·json and DOT files, folders or archives
+
+Usage: fitconform check [OPTIONS] PATH...     - is stdin
+
+  --for PLATFORM     Make errors of what strava or garmin-connect is known to refuse
+  --strict           Make every must that a specification states an error
+  --allow CLAUSES    Do not report these clauses: ids or prefixes, such as fit.header
+  --warn CLAUSES     Report these clauses as warnings
+  --deny CLAUSES     Report these clauses as errors
+  --as FORMAT        Take the files for fit, json or dot
+  --format FORM      text, json, junit, markdown or html
+  --show CLAUSES     Show only these clauses
+  --notes            Show notes too
+  -q, --quiet        Leave out the files that are fine
+  -v, --verbose      Show every file in full
+
+Exit status: 0 conforms, 1 does not, 2 the job could not be done.
+The native binary and the Python package have the other commands.
+`;
+const STATUS = { conforms: 0, violates: 1, unreadable: 2 };
+
+function parse() {
+  const list = /** @type {const} */ ({ type: "string", multiple: true });
+  return parseArgs({
+    allowPositionals: true,
+    options: {
+      for: { type: "string" },
+      as: { type: "string" },
+      format: { type: "string", default: "text" },
+      allow: list,
+      warn: list,
+      deny: list,
+      show: list,
+      strict: { type: "boolean" },
+      notes: { type: "boolean" },
+      quiet: { type: "boolean", short: "q" },
+      verbose: { type: "boolean", short: "v" },
+      help: { type: "boolean", short: "h" },
+      version: { type: "boolean", short: "V" },
+    },
+  });
+}
+
+/** @param {string[]} [lists] */
+function split(lists = []) {
+  return lists.flatMap((list) => list.split(","));
+}
+
+/**
+ * Expands `*` and `?` in a file's name, as the shells of Windows do not.
+ * @param {string} path
+ */
+function expand(path) {
+  const [folder, name] = [dirname(path), basename(path)];
+  if (process.platform !== "win32" || !/[*?]/.test(name) || !existsSync(folder)) return [path];
+  const source = name.replace(/[.+^${}()[\]]/g, "\\$&").replaceAll("?", ".").replace(/\*+/g, ".*");
+  const names = readdirSync(folder).filter((it) => new RegExp(`^${source}$`, "iu").test(it));
+  return names.length > 0 ? names.sort().map((it) => join(folder, it)) : [path];
+}
+
+/**
+ * The part of the report for each file at or under `path`, in the native command's order.
+ * @param {string} path
+ * @param {object} options
+ * @param {boolean} found Whether a folder led here, and not the user.
+ * @returns {Uint8Array[]}
+ */
+function checkPath(path, options, found) {
+  let bytes;
+  try {
+    const stats = path === "-" ? undefined : statSync(path);
+    if (stats?.isDirectory()) return checkFolder(path, options);
+    requireRoomFor(stats?.size ?? 0);
+    bytes = readFileSync(stats ? path : 0);
+  } catch (error) {
+    return [unreadable(path, error)];
+  }
+  return [call("check", { ...options, name: path, found }, bytes).bytes];
+}
+
+/**
+ * Links to files are followed. Links to folders are not, so no loop is entered.
+ * @param {string} folder
+ * @param {object} options
+ */
+function checkFolder(folder, options) {
+  const entries = readdirSync(folder, { withFileTypes: true }).filter((it) => it.name !== ".git");
+  entries.sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
+  return entries.flatMap((entry) => {
+    const path = join(folder, entry.name);
+    const isWanted = entry.isDirectory() || statSync(path, { throwIfNoEntry: false })?.isFile();
+    return isWanted ? checkPath(path, options, true) : [];
+  });
+}
+
+function main() {
+  const { values, positionals } = parse();
+  const [command, ...paths] = positionals;
+  if (values.version || values.help) {
+    process.stdout.write(values.help ? HELP : `fitconform ${call("about").value.version}\n`);
+    return 0;
+  }
+  if (command !== "check" || paths.length === 0) {
+    process.stderr.write(HELP);
+    return STATUS.unreadable;
+  }
+  if (existsSync("fitconform.toml")) {
+    console.error("warning: this package does not read fitconform.toml; give its settings as flags");
+  }
+  const severities = { allow: split(values.allow), warn: split(values.warn), deny: split(values.deny) };
+  const options = { ...severities, platform: values.for, format: values.as, strict: values.strict };
+  // A wrong option is refused here, so that it is not blamed on a file.
+  call("check", options);
+  const report = merge(paths.flatMap(expand).flatMap((path) => checkPath(path, options, false)));
+  if (report.files.length === 0) {
+    throw new Error("nothing was checked: no file is in a format that fitconform knows");
+  }
+  const { notes, quiet, verbose } = values;
+  const colour = Boolean(process.stdout.isTTY && process.stdout.hasColors());
+  const form = /** @type {"text"} */ (values.format);
+  process.stdout.write(report.render(form, { notes, quiet, verbose, colour, show: split(values.show) }));
+  return STATUS[report.verdict];
+}
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on("error", (/** @type {NodeJS.ErrnoException} */ error) => {
+  if (error.code !== "EPIPE") process.exitCode = STATUS.unreadable;
+});
+try {
+  process.exitCode = main();
+} catch (error) {
+  console.error(`error: ${error instanceof Error ? error.message : error}`);
+  process.exitCode = STATUS.unreadable;
+}

@@ -1,0 +1,70 @@
+// Tests of the installed npm package. `ci/bindings.sh` runs them outside the checkout.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+
+/** @type {typeof import("../lib/node.js")} */
+const fitconform = createRequire(import.meta.url)("fitconform");
+const { DecodeError, assertConforms, check, decode, generate, redact, repair, toCsv } = fitconform;
+
+const ride = generate("fit-activity", { seed: 7 });
+const badCrc = ride.map((byte, index) => (index === ride.length - 1 ? byte ^ 1 : byte));
+
+/** @param {import("../lib/report.js").Report} report */
+const errors = (report) => report.findings.filter((it) => it.severity === "error").map((it) => it.clause);
+
+test("a wrong CRC is found in any kind of bytes", () => {
+  const inside = Buffer.concat([Buffer.alloc(3), badCrc, Buffer.alloc(3)]).subarray(3, -3);
+  for (const bytes of [badCrc, badCrc.buffer, inside, gzipSync(badCrc)]) {
+    assert.deepEqual(errors(check(bytes)), ["fit.crc.file"]);
+  }
+  assert.throws(() => check(/** @type {any} */ ("ride.fit")), TypeError);
+});
+
+test("options change severities, and a typo is refused", () => {
+  assert.ok(check(badCrc, { allow: ["fit.crc"] }).conforms);
+  assert.throws(() => check(ride, { allow: ["fit.crc.fil"] }), /did you mean `fit.crc.file`/);
+  assert.throws(() => check(ride, /** @type {any} */ ({ strickt: true })), /unknown field `strickt`/);
+});
+
+test("the assertion fails with the diagnostics, and on what cannot be judged", () => {
+  assertConforms(ride);
+  assert.throws(() => assertConforms(badCrc), /error\[fit.crc.file\].*= fix: /s);
+  assert.throws(() => assertConforms(Buffer.from("<gpx></gpx>")), /GPX/);
+});
+
+test("damage throws unless it is to be recovered from", () => {
+  assert.equal(decode(ride)[0].fields.type, "activity");
+  assert.throws(() => decode(badCrc), DecodeError);
+  assert.deepEqual(decode(badCrc, { recover: true }), decode(ride));
+});
+
+test("deep nesting meets a limit, and not the end of the stack", () => {
+  const report = check(Buffer.from('{"a":'.repeat(100_000)), { format: "json" });
+  assert.match(report.files[0].summary, /limit/);
+});
+
+test("repair, redact and CSV", () => {
+  assert.deepEqual(repair(badCrc).bytes, ride);
+  const latitude = decode(ride).find((it) => it.name === "record")?.fields.position_lat;
+  const stored = Buffer.from(Int32Array.of(latitude).buffer);
+  assert.ok(Buffer.from(ride).includes(stored));
+  assert.ok(!Buffer.from(redact(ride).bytes).includes(stored));
+  assert.ok(Buffer.from(toCsv(ride).bytes).includes(String(latitude)));
+});
+
+test("the command has the native exit statuses", () => {
+  const folder = mkdtempSync("files-");
+  /** @param {string[]} words */
+  const status = (...words) => spawnSync("node_modules/.bin/fitconform", ["check", ...words]).status;
+  assert.equal(status(folder), 2);
+  writeFileSync(`${folder}/vélo 1.fit`, ride);
+  assert.equal(status(folder), 0);
+  writeFileSync(`${folder}/bad.fit`, badCrc);
+  assert.equal(status(folder), 1);
+  assert.equal(status("--allow", "fit.crc,fit.file-id", folder), 0);
+  assert.equal(status(`${folder}/missing.fit`), 2);
+});

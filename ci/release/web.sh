@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Builds the WebAssembly module, and of it the npm tarball and the static site, in target/dist.
+# shellcheck source=ci/release/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+command -v npm > /dev/null || fail "it needs Node.js"
+use_rust_for_wasm || fail "it needs \`rustup target add wasm32-unknown-unknown\`, or micromamba"
+# A folder of its own, since this may be another Rust than the one that builds in target.
+cargo build --quiet --manifest-path bindings/Cargo.toml --package fitconform-web \
+    --profile "$PROFILE" --target wasm32-unknown-unknown --target-dir "$WORK/msrv"
+
+npm_install ci
+npm_install bindings/web
+node bindings/web/build.js "$WORK/msrv/wasm32-unknown-unknown/$PROFILE_FOLDER/fitconform_web.wasm" "$DIST"
+(cd "$DIST/package" && npm pack --silent --pack-destination ..)
+rm -r "$DIST/package"
