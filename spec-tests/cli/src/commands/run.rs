@@ -75,7 +75,11 @@ pub(crate) fn edition(text: &str) -> Result<u32, String> {
 
 /// Makes Ctrl-C end the wait for a child, so that its process group is killed on the way out.
 pub(crate) fn catch_interrupts() -> Result<()> {
-    ctrlc::set_handler(child::interrupt).context("cannot catch Ctrl-C")
+    match ctrlc::set_handler(child::interrupt) {
+        // An earlier copy of the adapter has seen to it.
+        Err(ctrlc::Error::MultipleHandlers) => Ok(()),
+        result => result.context("cannot catch Ctrl-C"),
+    }
 }
 
 impl AdapterArgs {
