@@ -229,8 +229,10 @@ fn fuzz_saves_a_small_find_that_replays(folder: &Folder) {
     let first = against(folder, "fuzz --seed 3 --runs 40 --out finds", "fit.read.header-long")
         .exits(1)
         .says("1 find in 40 runs");
+    // The same seed gives the same finds, however many copies of the adapter share the runs.
     assert_eq!(
-        against(folder, "fuzz --seed 3 --runs 40 --out finds", "fit.read.header-long").stdout,
+        against(folder, "fuzz --seed 3 --runs 40 --jobs 3 --out finds", "fit.read.header-long")
+            .stdout,
         first.stdout
     );
     let find = "finds/01-fit.read.header-long";
