@@ -63,8 +63,14 @@ def causes(files: dict[str, bytes]) -> dict[str, str]:
         command = [FITCONFORM, "check", "--no-config", "--format", "json", folder]
         report = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
 
+    usual = {clause["id"]: clause["fix"] for clause in report["clauses"]}
+
+    def names_mangling(finding: dict[str, Any]) -> bool:
+        # Its advice replaces the clause's. An offer of repair only adds to that.
+        return "fix" in finding and not finding["fix"].startswith(usual[finding["clause"]])
+
     def cause(file: dict[str, Any]) -> str:
-        return " ".join(finding["message"] for finding in file["findings"] if "fix" in finding)
+        return " ".join(each["message"] for each in file["findings"] if names_mangling(each))
 
     return {Path(file["path"]).name: cause(file) for file in report["files"]}
 
