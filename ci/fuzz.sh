@@ -9,7 +9,8 @@ export PATH=$WORK/tools/bin:$PATH
 [ -x "$WORK/tools/bin/cargo-fuzz" ] ||
     cargo install --quiet --debug --locked --root "$WORK/tools" cargo-fuzz@0.13.2
 if [ $# -gt 1 ]; then targets=("${@:2}"); else mapfile -t targets < <(cargo fuzz list); fi
-fuzz/seed "$FITCONFORM"
+# Every seed is tried before any fuzzing, and the later editions have too many for a brief run.
+if [ $# -gt 0 ]; then fuzz/seed "$FITCONFORM"; else fuzz/seed "$FITCONFORM" --edition 1; fi
 
 options=(--sanitizer none --codegen-units 16)
 # For a brief run, the build is most of the time.
