@@ -118,6 +118,8 @@ mod files;
 #[cfg(feature = "cli")]
 mod formats;
 #[cfg(feature = "cli")]
+mod shell;
+#[cfg(feature = "cli")]
 mod terminal;
 
 pub use archive::{unpack, unpack_member};

@@ -146,7 +146,7 @@ impl Session {
         reply_bytes: usize,
     ) -> Result<(Self, Hello), String> {
         let (program, arguments) = command.split_first().ok_or("no command was given")?;
-        let mut command = Command::new(program);
+        let mut command = crate::child::command(program);
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut session = Self::spawn(command, reply_bytes)
             .map_err(|error| format!("cannot run `{}`: {error}", program.display()))?;

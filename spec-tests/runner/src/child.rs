@@ -1,7 +1,9 @@
 //! Child processes that leave nothing behind.
 
 use process_wrap::std::{ChildWrapper, CommandWrap};
+use std::ffi::OsStr;
 use std::io;
+use std::path::{Path, PathBuf};
 use std::process::{ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -16,6 +18,33 @@ pub fn interrupt() {
 /// Whether [`interrupt`] was called.
 pub fn interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// Like [`Command::new`], but on Windows it finds a script by its bare name, as the shells do:
+/// `npx` is `npx.cmd` there.
+pub fn command(program: impl AsRef<OsStr>) -> Command {
+    let program = Path::new(&program);
+    if !cfg!(windows) {
+        return Command::new(program);
+    }
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    Command::new(candidates(program, &folders).find(|it| it.is_file()).unwrap_or(program.into()))
+}
+
+/// The files that Windows would try, in order. Only a bare name is looked for in `folders`.
+fn candidates(program: &Path, folders: &OsStr) -> impl Iterator<Item = PathBuf> {
+    let places: Vec<_> = match program.components().count() {
+        1 => std::env::split_paths(folders).map(|folder| folder.join(program)).collect(),
+        _ => vec![program.to_owned()],
+    };
+    places.into_iter().flat_map(|place| {
+        // Added, not set: `python3.12` has no extension.
+        [".exe", ".bat", ".cmd"].map(|extension| {
+            let mut name = place.clone().into_os_string();
+            name.push(extension);
+            PathBuf::from(name)
+        })
+    })
 }
 
 /// A child and all that it starts, as a process group or a job. Dropping it kills them all.
@@ -64,5 +93,19 @@ impl Drop for Group {
         // Either fails only when there is nothing left to kill or to wait for.
         let _ = self.0.start_kill();
         let _ = self.0.wait();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::candidates;
+    use std::path::{Path, PathBuf};
+
+    #[test]
+    fn windows_tries_each_extension_in_each_folder() {
+        let folders = std::env::join_paths(["a", "b"]).unwrap();
+        let tried = |program| candidates(Path::new(program), &folders).collect::<Vec<_>>();
+        assert_eq!(tried("npx")[2..4], ["a/npx.cmd", "b/npx.exe"].map(PathBuf::from));
+        assert_eq!(tried("./v1.2"), ["./v1.2.exe", "./v1.2.bat", "./v1.2.cmd"].map(PathBuf::from));
     }
 }

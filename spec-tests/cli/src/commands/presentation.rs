@@ -1,7 +1,8 @@
 //! The flags that choose a report's form and place, for every command that gives one.
 
 use crate::files::output;
-use crate::render::{self, Detail, Options, command_line, style};
+use crate::render::{self, Detail, Options, style};
+use crate::shell::command_line;
 use crate::{CheckReport, formats};
 use anyhow::Result;
 use fitconform_runner::RunReport;

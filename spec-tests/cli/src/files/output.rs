@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// How many links in a row are followed. Linux allows as many.
@@ -136,9 +136,17 @@ impl Destination {
         if path == Path::new("-") {
             return Self::Stdout;
         }
+        // Windows reads `NUL` as a device and `a.fit.` as `a.fit`, but not once they are joined to
+        // a canonical folder. That would make a file that few programs can open or delete.
+        let mut target = path.to_owned();
+        if cfg!(windows) {
+            target = std::path::absolute(path).unwrap_or(target);
+        }
+        if is_windows_device(&target) {
+            return Self::Stream;
+        }
         // Links are followed one by one. `/dev/stdout` leads through `/dev/fd/1` to a plain file
         // if the shell redirects it, and then that file is not ours to replace.
-        let mut target = path.to_owned();
         for _ in 0..MOST_LINKS {
             let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
             let folder = fs::canonicalize(folder.unwrap_or(Path::new(".")));
@@ -175,6 +183,12 @@ impl Destination {
     }
 }
 
+/// Whether it is such as `\\.\NUL` or `\\.\pipe\name`. `\\.\C:\name` is a plain file.
+fn is_windows_device(path: &Path) -> bool {
+    let Some(Component::Prefix(prefix)) = path.components().next() else { return false };
+    matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":"))
+}
+
 /// Whether it is `/dev/fd`, which on Linux is `/proc/PID/fd`.
 fn lists_open_files(folder: &Path) -> bool {
     folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
@@ -195,7 +209,9 @@ fn deliver<T>(
         Destination::Stdout => return buffered(io::stdout().lock(), "stdout", fill),
         Destination::Stderr => return buffered(io::stderr(), "stderr", fill),
         Destination::Stream => {
-            let stream = File::options().append(true).open(path).with_context(failed)?;
+            // The devices of Windows have no right to append, and none of them is a file.
+            let stream = File::options().write(true).append(!cfg!(windows)).open(path);
+            let stream = stream.with_context(failed)?;
             return buffered(stream, name, fill);
         }
         Destination::File(target) => target,

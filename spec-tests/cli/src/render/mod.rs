@@ -30,7 +30,7 @@ pub(crate) mod run_text;
 pub(crate) mod runs;
 
 #[cfg(feature = "cli")]
-pub(crate) use runs::{Detail, command_line};
+pub(crate) use runs::Detail;
 #[cfg(feature = "cli")]
 use runs::{compared, failures, rerun, title};
 

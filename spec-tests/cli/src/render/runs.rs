@@ -1,6 +1,7 @@
 //! What the reports of runs share, in any form.
 
 use super::{Form, html, json, junit, markdown, run_text};
+use crate::shell::command_line;
 use anyhow::Result;
 use fitconform_runner::RunReport;
 use fitconform_runner::report::{CaseResult, ClauseInfo, Outcome};
@@ -54,11 +55,6 @@ pub(super) fn compared<'r>(runs: &[&'r RunReport]) -> Vec<(&'r ClauseInfo, Vec<O
         }
     }
     rows.into_values().collect()
-}
-
-/// `words` as a line for a POSIX shell.
-pub(crate) fn command_line<'w>(words: impl IntoIterator<Item = &'w str>) -> String {
-    shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
 }
 
 /// The command that runs one case again.

@@ -10,7 +10,7 @@ use fitconform_runner::{Adapter, Implementation};
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::PathBuf;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 pub(super) trait Fault {
@@ -119,7 +119,7 @@ impl Failure {
         bytes: &[u8],
         format: Format,
     ) -> Result<Self> {
-        let words = shlex::split(line).filter(|words| !words.is_empty());
+        let words = crate::shell::split(line).filter(|words| !words.is_empty());
         let mut words = words.context("--command is empty, or has a quote that is never closed")?;
         if !words.iter().any(|word| word.contains("{}")) {
             words.push("{}".into());
@@ -153,7 +153,7 @@ impl Failure {
         fs::write(&self.file, bytes).context("cannot write a temporary file")?;
         let log = File::create(self.log()).context("cannot write a temporary file")?;
         let path = self.file.to_string_lossy();
-        let mut command = Command::new(&self.words[0]);
+        let mut command = child::command(&self.words[0]);
         command.args(self.words[1..].iter().map(|word| word.replace("{}", &path)));
         command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
         let mut group =

@@ -26,7 +26,6 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::PathBuf;
-use std::process::Command;
 use std::time::Duration;
 use supervise::{Ending, Supervisor};
 
@@ -182,7 +181,7 @@ impl Args {
             ));
             return Ok((Supervisor::new(server, hub, None).run(self.time_limit)?, None));
         };
-        let mut command = Command::new(program);
+        let mut command = fitconform_runner::child::command(program);
         command.args(arguments).env("FITCONFORM_DOT_SCRIPT", web.script);
         if pages.is_some() {
             command.env("FITCONFORM_DOT_PAGE", web.page);
