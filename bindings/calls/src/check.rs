@@ -1,12 +1,9 @@
 //! Checking, and the reports that come of it. A report travels in its stored JSON form.
 
-use crate::{Answer, clause_ids, format_named};
-use anyhow::{Context, Result, bail, ensure};
-use fitconform::fit::PLATFORMS;
+use crate::Answer;
+use anyhow::{Result, bail};
 use fitconform::render::{Form, Options};
-use fitconform::{Action, CheckReport, Checker, Policy};
-use fitconform_core::selects;
-use fitconform_core::text::suggestion;
+use fitconform::{Action, CheckReport, Checker, Policy, lookup};
 use serde::Deserialize;
 use std::io::{Read, Seek};
 
@@ -34,7 +31,7 @@ impl CheckOptions {
     pub fn check(&self, file: impl Read + Seek) -> Result<CheckReport> {
         let mut checker = Checker::new().policy(self.policy()?);
         if let Some(name) = &self.format {
-            checker = checker.format(format_named(name)?);
+            checker = checker.format(lookup::format(name)?);
         }
         Ok(match self.found {
             true => checker.check_found_file(&self.name, file),
@@ -45,30 +42,17 @@ impl CheckOptions {
     fn policy(&self) -> Result<Policy> {
         let mut policy = Policy::default().strict(self.strict);
         if let Some(id) = &self.platform {
-            let known = PLATFORMS.into_iter().find(|it| it.id.eq_ignore_ascii_case(id));
-            policy = policy.for_platform(known.with_context(|| {
-                let ids = PLATFORMS.map(|platform| platform.id).join(" or ");
-                format!("`{id}` is not a platform that fitconform knows: use {ids}")
-            })?);
+            policy = policy.for_platform(lookup::platform(id)?);
         }
         let lists =
             [(Action::Allow, &self.allow), (Action::Warn, &self.warn), (Action::Deny, &self.deny)];
         for (action, patterns) in lists {
             for pattern in patterns {
-                require_clauses(pattern)?;
-                policy = policy.with(action, pattern.clone());
+                policy = policy.with(action, lookup::pattern(pattern)?);
             }
         }
         Ok(policy)
     }
-}
-
-/// A pattern that selects nothing is a typo, and would hide a fault.
-fn require_clauses(pattern: &str) -> Result<()> {
-    let ids = clause_ids();
-    let selects_some = ids.iter().any(|id| selects(pattern, id));
-    ensure!(selects_some, "no clause matches `{pattern}`{}", suggestion(pattern, ids));
-    Ok(())
 }
 
 /// A report's verdict, and its JSON form.
@@ -119,13 +103,12 @@ impl RenderOptions {
             "html" => Form::Html,
             other => bail!("`{other}` is not a form: use text, json, junit, markdown or html"),
         };
-        self.show.iter().try_for_each(|pattern| require_clauses(pattern))?;
         let mut options = Options::default();
         options.notes = self.notes;
         options.quiet = self.quiet;
         options.verbose = self.verbose;
         options.colour = self.colour;
-        options.show = self.show;
+        options.show = self.show.iter().map(|it| lookup::pattern(it)).collect::<Result<_, _>>()?;
         let report: CheckReport = serde_json::from_slice(report)?;
         Ok(report.render(form, &options).into_bytes().into())
     }

@@ -4,15 +4,13 @@
 //! each package has next to no native code of its own, and the two cannot come to differ.
 
 mod check;
-mod decode;
-mod generate;
 mod remedy;
+mod values;
 
 pub use check::{CheckOptions, report};
 
 use anyhow::{Context, Result};
 use fitconform::fit::PLATFORMS;
-use fitconform::{Clause, Format};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -33,8 +31,8 @@ enum Call {
     Merge,
     Render(check::RenderOptions),
     Member { name: String, path: String },
-    Decode(decode::Options),
-    Generate(generate::Options),
+    Decode(values::DecodeOptions),
+    Generate(values::GenerateOptions),
     Repair(remedy::RepairOptions),
     Redact(remedy::RedactOptions),
     Csv,
@@ -52,8 +50,8 @@ pub fn call(request: &str, input: &[u8]) -> Result<Answer> {
         Call::Merge => check::merge(input),
         Call::Render(options) => options.render(input),
         Call::Member { name, path } => Ok(fitconform::unpack_member(&name, input, &path)?.into()),
-        Call::Decode(options) => options.decode(&fitconform::unpack(input)?),
-        Call::Generate(options) => options.generate().map(Answer::from),
+        Call::Decode(options) => options.decode(input),
+        Call::Generate(options) => options.generate(),
         Call::Repair(options) => options.repair(&fitconform::unpack(input)?),
         Call::Redact(options) => options.redact(&fitconform::unpack(input)?),
         Call::Csv => remedy::csv(&fitconform::unpack(input)?),
@@ -69,19 +67,8 @@ impl From<Vec<u8>> for Answer {
 fn about() -> Answer {
     let value = json!({
         "version": env!("CARGO_PKG_VERSION"),
-        "kinds": generate::kinds().collect::<Vec<_>>(),
+        "kinds": fitconform::kinds(),
         "platforms": PLATFORMS.map(|platform| json!({"id": platform.id, "name": platform.name})),
     });
     Answer { value, ..Answer::default() }
-}
-
-fn format_named(name: &str) -> Result<Format> {
-    Format::named(name).with_context(|| {
-        let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
-        format!("`{name}` is not a format: use one of {}", names.join(", "))
-    })
-}
-
-fn clause_ids() -> Vec<&'static str> {
-    Format::ALL.iter().flat_map(|format| format.clauses()).map(|it: &Clause| it.id).collect()
 }

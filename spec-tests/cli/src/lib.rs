@@ -102,8 +102,13 @@
 mod archive;
 mod assertion;
 mod check;
+mod decode;
 mod detect;
+#[cfg(feature = "generators")]
+mod generate;
+pub mod lookup;
 pub mod mangling;
+mod redaction;
 mod remedy;
 pub mod render;
 mod verdict;
@@ -127,10 +132,14 @@ pub use assertion::assert_conforms;
 pub use check::report::{CheckReport, FileReport, Finding};
 pub use check::summary::{ClauseSummary, WriterCount};
 pub use check::{Checker, check};
+pub use decode::{DecodeOptions, Decoded, decode};
 pub use detect::Format;
 pub use fitconform_core::{
     Action, Basis, Clause, Level, Place, Platform, Policy, Role, Severity, limits,
 };
+#[cfg(feature = "generators")]
+pub use generate::{generate, kinds};
+pub use redaction::{RedactOptions, Redaction, redact};
 #[cfg(feature = "generators")]
 pub use remedy::reduce;
 pub use remedy::repair;

@@ -1,10 +1,9 @@
 //! `fitconform generate`.
 
 use crate::files::output;
-use crate::{Verdict, formats};
-use anyhow::{Context, Result, bail};
-use fitconform_core::text::suggestion;
-use fitconform_generators::{Dice, GenerateError, Generator};
+use crate::generate::{can_break, generate, generator_of, kinds};
+use crate::{Verdict, lookup};
+use anyhow::Result;
 use std::path::PathBuf;
 
 /// Make a valid input, or one that breaks a single clause
@@ -32,52 +31,15 @@ pub(crate) struct Args {
     list: bool,
 }
 
-/// A kind of file, and what makes it.
-struct Kind {
-    name: &'static str,
-    generator: &'static dyn Generator,
-}
-
-impl Kind {
-    fn all() -> Vec<Self> {
-        let of = |generator: &'static dyn Generator| {
-            generator.kinds().into_iter().map(move |name| Self { name, generator })
-        };
-        formats::generators().into_iter().flat_map(of).collect()
-    }
-
-    /// Generators keep no list of the clauses that they can break, so this tries it.
-    fn can_break(&self, clause: &str) -> bool {
-        self.generator.broken(self.name, clause, &mut Dice::seeded(0)).is_ok()
-    }
-}
-
 impl Args {
     pub(crate) fn execute(self) -> Result<Verdict> {
-        let kinds = Kind::all();
-        let names = || kinds.iter().map(|kind| kind.name);
-        let Some(name) = &self.kind else { return list(names()) };
-        let kind = kinds.iter().find(|kind| kind.name == name).with_context(|| {
-            format!("`{name}` is none of the kinds that --list shows{}", suggestion(name, names()))
-        })?;
+        let Some(kind) = &self.kind else { return list(kinds().into_iter()) };
         if self.list {
-            let ids = formats::clauses().into_iter().map(|clause| clause.id);
-            return list(ids.filter(|id| kind.can_break(id)));
+            generator_of(kind)?;
+            let ids = lookup::clauses().into_iter().map(|clause| clause.id);
+            return list(ids.filter(|id| can_break(kind, id)));
         }
-        let dice = &mut Dice::seeded(self.seed);
-        let made = match &self.clause {
-            Some(id) => kind.generator.broken(name, formats::clause(id)?.id, dice),
-            None => kind.generator.valid(name, dice),
-        };
-        if let Err(error @ GenerateError::CannotBreak { clause, .. }) = &made {
-            match kinds.iter().find(|other| other.can_break(clause)) {
-                Some(other) => bail!("{error}; {} can", other.name),
-                None => {
-                    bail!("no single input can break {clause}; see `fitconform explain {clause}`")
-                }
-            }
-        }
-        output::write(&self.output, &made?)?;
+        output::write(&self.output, &generate(kind, self.seed, self.clause.as_deref())?)?;
         Ok(Verdict::Conforms)
     }
 }

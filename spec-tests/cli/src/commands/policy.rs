@@ -1,10 +1,9 @@
 //! The severity policy, from the command line and `fitconform.toml`.
 
 use crate::files::input::Source;
-use crate::formats;
+use crate::lookup;
 use anyhow::{Context, Result};
-use fitconform_core::{Action, Platform, Policy};
-use fitconform_fit::PLATFORMS;
+use fitconform_core::{Action, Policy};
 use serde::Deserialize;
 use std::path::PathBuf;
 
@@ -67,23 +66,15 @@ impl PolicyArgs {
 impl Settings {
     fn apply(&self, mut policy: Policy) -> Result<Policy> {
         if let Some(id) = &self.platform {
-            policy = policy.for_platform(platform(id)?);
+            policy = policy.for_platform(lookup::platform(id)?);
         }
         let lists =
             [(Action::Allow, &self.allow), (Action::Warn, &self.warn), (Action::Deny, &self.deny)];
         for (action, patterns) in lists {
             for pattern in patterns {
-                policy = policy.with(action, formats::parse_pattern(pattern)?);
+                policy = policy.with(action, lookup::pattern(pattern)?);
             }
         }
         Ok(policy)
     }
-}
-
-fn platform(id: &str) -> Result<&'static Platform> {
-    let known = PLATFORMS.into_iter().find(|platform| platform.id.eq_ignore_ascii_case(id));
-    known.with_context(|| {
-        let ids = PLATFORMS.map(|platform| platform.id);
-        format!("`{id}` is not a platform that fitconform knows: use {}", ids.join(" or "))
-    })
 }

@@ -1,16 +1,14 @@
 //! `decode`, `encode` and `convert` for traces.
 
-use crate::Verdict;
 use crate::commands::convert::Target;
 use crate::files::input::Source;
-use crate::terminal::complain;
 use anyhow::{Context, Result, anyhow, ensure};
 use fitconform_convert::{Report, dot};
-use fitconform_core::limits::{FINDINGS_PER_CLAUSE, IN_MEMORY_BYTES};
-use fitconform_core::text::{count, is_unprintable};
+use fitconform_core::limits::IN_MEMORY_BYTES;
+use fitconform_core::text::is_unprintable;
+use fitconform_dot::SensorId;
 use fitconform_dot::codec::Mode;
-use fitconform_dot::trace::{self, Item, Reader};
-use fitconform_dot::{Decoder, SensorId};
+use fitconform_dot::trace;
 use std::io::{self, Write};
 
 /// Reads the number of a payload mode.
@@ -20,7 +18,7 @@ pub(super) fn mode(text: &str) -> Result<Mode, &'static str> {
 }
 
 /// Writes a line of JSON with the control characters escaped that JSON itself lets through.
-pub(super) fn write_safely(out: &mut dyn Write, line: &[u8]) -> io::Result<()> {
+pub(crate) fn write_safely(out: &mut dyn Write, line: &[u8]) -> io::Result<()> {
     if line.iter().all(|&byte| byte < 0x7f) {
         return out.write_all(line);
     }
@@ -36,44 +34,7 @@ pub(super) fn write_safely(out: &mut dyn Write, line: &[u8]) -> io::Result<()> {
 pub(crate) struct Decoding {
     /// The payload mode, for a trace that starts after the stream did
     #[arg(long, value_name = "N", value_parser = mode)]
-    mode: Option<Mode>,
-}
-
-impl Decoding {
-    pub(crate) fn decode(&self, source: Source, out: &mut dyn Write) -> Result<Verdict> {
-        let name = source.name().to_owned();
-        let mut reader = Reader::new(source).with_context(|| name.clone())?;
-        let (mut decoder, mut line) = (Decoder::default().assume(self.mode), Vec::new());
-        let (mut events, mut problems) = (0u64, 0);
-        while let Some(item) = reader.next_item().with_context(|| name.clone())? {
-            let problem = match item {
-                Item::Event(event, origin) => {
-                    line.clear();
-                    let error =
-                        decoder.write_line(&event, &mut line).with_context(|| name.clone())?;
-                    write_safely(out, &line)?;
-                    events += 1;
-                    error.map(|error| format!("{origin}: {error}; expected {}", error.expected))
-                }
-                Item::Damage(damage) => {
-                    decoder.forget();
-                    Some(damage.to_string())
-                }
-            };
-            problems += usize::from(problem.is_some());
-            if let Some(problem) = problem.filter(|_| problems <= FINDINGS_PER_CLAUSE) {
-                complain(format_args!("{name}, {problem}"));
-            }
-        }
-        if problems > FINDINGS_PER_CLAUSE {
-            complain(format_args!(
-                "{name}: {} in all could not be decoded",
-                count(problems, "event")
-            ));
-        }
-        ensure!(events > 0 || problems > 0, "{name}: the capture has no traffic of a DOT sensor");
-        Ok(Verdict::of(problems == 0))
-    }
+    pub(crate) mode: Option<Mode>,
 }
 
 /// The trace whose events have these bytes or values.

@@ -1,19 +1,13 @@
 //! FIT's side of `fitconform decode` and `fitconform encode`.
 
 use super::ProfileArg;
+use crate::commands::decode::Listing;
 use crate::files::input::Source;
-use crate::terminal::{complain, inform};
-use crate::{Verdict, archive};
+use crate::terminal::inform;
+use crate::{DecodeOptions, Verdict, archive, decode};
 use anyhow::{Context, Result, ensure};
-use fitconform_fit::json::{self, Form, Printer};
 use fitconform_fit::plugins::{self, Calibration, HeartRate, Monitoring, Plugin};
-use fitconform_fit::{ByteOrder, DecodeError, Decoder, WriteOptions, Writer};
-use std::io::{Read, Write};
-
-/// Damage that `--recover` describes before it only counts.
-const DAMAGE_SHOWN: u64 = 10;
-/// Lines are handed on in blocks of about this many bytes, which spares a copy and many calls.
-const BLOCK_BYTES: usize = 64 << 10;
+use fitconform_fit::{ByteOrder, Decoder, WriteOptions, Writer, json};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "FIT")]
@@ -38,16 +32,18 @@ pub(crate) struct Decoding {
 }
 
 impl Decoding {
-    pub(crate) fn decode(&self, mut source: Source, out: &mut dyn Write) -> Result<Verdict> {
+    pub(crate) fn decode(&self, mut source: Source, listing: &mut Listing<'_>) -> Result<Verdict> {
         let (profile, name) = (self.profile.load()?, source.name().to_owned());
+        let options = DecodeOptions { format: None, raw: self.raw, recover: self.recover };
         let chosen = self.plugins();
-        let verdict = if chosen.is_empty() {
-            self.print(Decoder::new(&mut source, profile).raw(self.raw), &name, out)?
+        let ending = if chosen.is_empty() {
+            decode::fit(Decoder::new(&mut source, profile).raw(self.raw), &options, listing)
         } else {
             // A plugin may need what comes later in the file, so all of it is read first.
-            let bytes = archive::read_all(&mut source).with_context(|| name.clone())?;
-            self.print(plugins::decode(&bytes, profile, chosen), &name, out)?
+            let bytes = archive::read_all(&mut source).context(name)?;
+            decode::fit(plugins::decode(&bytes, profile, chosen), &options, listing)
         };
+        let verdict = listing.finish(ending)?;
         if verdict == Verdict::Violates
             && let Some(cause) = source.mangling()
         {
@@ -68,45 +64,6 @@ impl Decoding {
             plugins.push(Box::new(Monitoring::default()));
         }
         plugins
-    }
-
-    fn print(
-        &self,
-        mut decoder: Decoder<'_, impl Read>,
-        name: &str,
-        out: &mut dyn Write,
-    ) -> Result<Verdict> {
-        let form = if self.raw { Form::Stored } else { Form::Scaled };
-        let mut damaged = 0;
-        let (mut printer, mut block) = (Printer::new(form), Vec::new());
-        loop {
-            let next = decoder.next_message();
-            // What was read goes out before any word on why nothing more could be.
-            if block.len() >= BLOCK_BYTES || !matches!(next, Ok(Some(_))) {
-                out.write_all(&block)?;
-                block.clear();
-            }
-            match next {
-                Ok(Some(message)) => printer.print(message, &mut block),
-                Ok(None) => break,
-                Err(DecodeError::Damaged(damage)) => {
-                    damaged += 1;
-                    if damaged <= DAMAGE_SHOWN {
-                        // On a terminal, the message belongs after the lines before the damage.
-                        out.flush()?;
-                        complain(format_args!("{name}: {damage}"));
-                    }
-                    if !self.recover {
-                        break;
-                    }
-                }
-                Err(error) => return Err(error).context(name.to_owned()),
-            }
-        }
-        if damaged > DAMAGE_SHOWN {
-            complain(format_args!("{name}: {damaged} places are damaged in all"));
-        }
-        Ok(Verdict::of(damaged == 0))
     }
 }
 

@@ -5,12 +5,9 @@ pub(crate) mod play;
 pub(crate) mod redact;
 pub(crate) mod schema;
 
-use crate::Verdict;
 use crate::files::input::Source;
-use crate::terminal::complain;
 use anyhow::{Context, Result, anyhow};
-use fitconform_fitness_json::{Document, ReadError, Style};
-use std::io::Write;
+use fitconform_fitness_json::{Document, Style};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "fitness·json")]
@@ -35,20 +32,4 @@ impl Layout {
 fn read(source: Source) -> Result<Document> {
     let name = source.name().to_owned();
     fitconform_fitness_json::read(&source.bytes()?).map_err(|error| anyhow!("{name}: {error}"))
-}
-
-/// Prints what a file means, on one line.
-pub(crate) fn decode(source: Source, out: &mut dyn Write) -> Result<Verdict> {
-    let name = source.name().to_owned();
-    // The input's bytes are freed here, before the output is made.
-    let document = fitconform_fitness_json::read(&source.bytes()?);
-    match document {
-        Ok(document) => writeln!(out, "{}", document.into_meaning())?,
-        Err(error @ ReadError::Invalid(_)) => {
-            complain(format_args!("{name}: {error}"));
-            return Ok(Verdict::Violates);
-        }
-        Err(error) => return Err(error).context(name),
-    }
-    Ok(Verdict::Conforms)
 }
