@@ -1,34 +1,17 @@
 #!/usr/bin/env bash
 # Compiles the workspace with the oldest Rust that it claims to support, and the library for
 # WebAssembly, where it must need no terminal and no process.
-FITCONFORM=unused
-# shellcheck source=ci/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=ci/systems/rust.sh
+source "$(dirname "$0")/systems/rust.sh"
 
-version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
-grep -q "Rust $version or later" README.md || { echo "the README names another Rust" >&2 && exit 1; }
-wasm=wasm32-unknown-unknown
+grep -q "Rust $OLDEST_RUST or later" README.md || { echo "the README names another Rust" >&2 && exit 1; }
+need_oldest_rust $ARM_LINUX $WASM
 
-if rustup toolchain list 2> /dev/null | grep -q "^$version" &&
-    rustup target list --installed --toolchain "$version" | grep -q $wasm; then
-    export RUSTUP_TOOLCHAIN=$version
-else
-    prefix=$WORK/rust-$version
-    if [ ! -x "$prefix/bin/cargo" ]; then
-        command -v micromamba > /dev/null ||
-            skip "it needs micromamba, or \`rustup toolchain install $version --target $wasm\`"
-        micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge \
-            "rust=$version.0" "rust-std-$wasm=$version.0"
-    fi
-    PATH=$prefix/bin:$PATH
-fi
-rustc --version | grep -F "rustc $version."
-
-export CARGO_TARGET_DIR=$WORK/msrv
-cargo check --quiet --locked --workspace --all-features
+# Linux on Arm has all the code that Linux on x86-64 has, and ci/other-systems.sh reuses the result.
+cargo check --quiet --locked --workspace --all-features --target $ARM_LINUX
 library=(--locked --package fitconform --no-default-features)
-cargo check --quiet "${library[@]}" --target $wasm
-cargo check --quiet "${library[@]}" --features generators --target $wasm
+cargo check --quiet "${library[@]}" --target $WASM
+cargo check --quiet "${library[@]}" --features generators --target $WASM
 
 crates=$(cargo tree "${library[@]}" --edges normal --prefix none)
 if grep -E '^(clap|anstream|anstyle|indicatif|ctrlc|process-wrap|tempfile|walkdir)' <<< "$crates"; then

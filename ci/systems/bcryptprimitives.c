@@ -1,0 +1,8 @@
+/* Rust's standard library takes random bytes from this library, which Wine 8 does not have. */
+#include <windows.h>
+
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T length) {
+    return RtlGenRandom(bytes, (ULONG)length);
+}
