@@ -1,4 +1,4 @@
-// node build.js MODULE.wasm OUT: puts the npm package in OUT/package and the static site in OUT/site.
+// node build.js MODULE.wasm NOTICES OUT: puts the npm package in OUT/package and the static site in OUT/site.
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { Marked } from "marked";
 
-const [wasm, out] = process.argv.slice(2).map((path) => resolve(path));
+const [wasm, notices, out] = process.argv.slice(2).map((path) => resolve(path));
 const here = fileURLToPath(new URL(".", import.meta.url));
 const root = join(here, "../..");
 const LICENCES = ["LICENSE-MIT", "LICENSE-APACHE"];
@@ -27,6 +27,7 @@ function buildPackage() {
   cpSync(wasm, join(folder, "lib/fitconform.wasm"));
   cpSync(join(root, "docs/javascript.md"), join(folder, "README.md"));
   for (const name of LICENCES) cpSync(join(root, name), join(folder, name));
+  cpSync(notices, join(folder, "LICENSE-THIRD-PARTY"));
   const manifest = { ...JSON.parse(read(here, "package.json")), devDependencies: undefined };
   writeFileSync(join(folder, "package.json"), JSON.stringify(manifest, null, 2));
   // The types come from the JSDoc, by the compiler that also checks it.
@@ -43,8 +44,10 @@ function buildSite() {
   buildSync({ entryPoints, outdir: folder, bundle: true, format: "esm", minify: true });
   cpSync(wasm, join(folder, "fitconform.wasm"));
   cpSync(join(here, "page/index.html"), join(folder, "index.html"));
-  const licences = [...LICENCES.map((name) => read(root, name)), `uPlot:\n\n${read(here, "node_modules/uplot/LICENSE")}`];
-  writeFileSync(join(folder, "licences.txt"), licences.join("\n\n"));
+  const uplot = `======== uPlot\n\n${read(here, "node_modules/uplot/LICENSE")}`;
+  const licences = [...LICENCES.map((name) => read(root, name)), read(notices), uplot];
+  // A plain host names no encoding, so a byte order mark does.
+  writeFileSync(join(folder, "licences.txt"), `\ufeff${licences.join("\n\n")}`);
 
   writeFileSync(join(folder, "manual.html"), pageOf(read(root, "README.md")));
   for (const name of readdirSync(join(root, "docs")).filter((it) => /\.(md|json)$/.test(it))) {

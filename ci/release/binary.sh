@@ -20,5 +20,11 @@ if [[ $host == *-linux-* ]] && readelf --dynamic "$built/$program" | grep NEEDED
 fi
 # On its own system, it has to pass its own suite.
 "$built/$program" generate fit-activity | "$built/$program" check --quiet -
-"$built/$program" run --quiet --only fit.read -- "$built/$program" adapter
-tar -czf - LICENSE-APACHE LICENSE-MIT -C "$built" "$program" > "$DIST/$(archive_name)"
+"$built/$program" run --quiet --only fit.crc -- "$built/$program" adapter
+
+bash ci/release/notices.sh --package fitconform > "$built/$NOTICES"
+if [[ $host == *-linux-gnu ]]; then
+    printf '\n\n======== glibc\n\nThe GNU C Library is linked in, under the LGPL, version 2.1 or later. Its source is at\n%s\n' \
+        "https://sourceware.org/glibc. To link another copy, build fitconform from its source." >> "$built/$NOTICES"
+fi
+tar -czf - LICENSE-APACHE LICENSE-MIT -C "$built" "$NOTICES" "$program" > "$DIST/$(archive_name)"

@@ -4,7 +4,7 @@
 # shellcheck source=ci/lib.sh
 source "$(dirname "$0")/../lib.sh"
 # The dev profile shares the tests' compiled dependencies.
-export DIST=$WORK/bindings PROFILE=${PROFILE:-dev}
+export DIST=$WORK/bindings PROFILE=${PROFILE:-dev} CARGO_INCREMENTAL=0
 rm -rf "$DIST"
 # shellcheck source=ci/release/lib.sh
 source ci/release/lib.sh
@@ -27,6 +27,11 @@ real=("$SHARED/real-files")
     echo '{"type": "module"}' > package.json
     npm install --silent --no-audit --no-fund "$DIST"/*.tgz
     node --test --test-reporter spec package.test.js
+    # Each product has the notice of a crate that it contains.
+    for notices in venv/lib/*/site-packages/fitconform-*/licenses/$NOTICES \
+        node_modules/fitconform/$NOTICES "$DIST/site/licences.txt"; do
+        grep -q '^========.* serde_json v' "$notices" || fail "$notices lacks the crates' notices"
+    done
     # The packages' types reach a user's checker: each line is an error only if they do.
     printf 'import { check } from "fitconform";\n// @ts-expect-error\ncheck(new Uint8Array()).files[0].nothing;\n' > typed.ts
     "$ROOT/ci/node_modules/.bin/tsc" --noEmit --strict --module nodenext --target es2023 typed.ts

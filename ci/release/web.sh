@@ -7,10 +7,12 @@ command -v npm > /dev/null || fail "it needs Node.js"
 use_rust_for_wasm || fail "it needs \`rustup target add wasm32-unknown-unknown\`, or micromamba"
 # A folder of its own, since this may be another Rust than the one that builds in target.
 cargo build --quiet --manifest-path bindings/Cargo.toml --package fitconform-web \
-    --profile "$PROFILE" --target wasm32-unknown-unknown --target-dir "$WORK/msrv"
+    --profile "$PROFILE" --target $WASM --target-dir "$CROSS_BUILDS"
+built=$CROSS_BUILDS/$WASM/$PROFILE_FOLDER
+bash ci/release/notices.sh --manifest-path bindings/web/Cargo.toml --target $WASM > "$built/$NOTICES"
 
 npm_install ci
 npm_install bindings/web
-node bindings/web/build.js "$WORK/msrv/wasm32-unknown-unknown/$PROFILE_FOLDER/fitconform_web.wasm" "$DIST"
+node bindings/web/build.js "$built/fitconform_web.wasm" "$built/$NOTICES" "$DIST"
 (cd "$DIST/package" && npm pack --silent --pack-destination ..)
 rm -r "$DIST/package"

@@ -11,5 +11,8 @@ if [ "${1:-}" = --portable ] && [ "$(uname)" = Linux ]; then
     options+=(--zig --compatibility manylinux2014)
 fi
 programs=$(venv_with "$WORK/maturin" "${tools[@]}")
+# maturin takes licence files only from the package's folder.
+trap 'rm -f "bindings/python/$NOTICES"' EXIT
+bash ci/release/notices.sh --manifest-path bindings/python/Cargo.toml > "bindings/python/$NOTICES"
 PATH=$programs:$PATH maturin build --quiet --manifest-path bindings/python/Cargo.toml \
     --profile "$PROFILE" --target-dir target --out "$DIST" ${options[@]+"${options[@]}"}
