@@ -1,8 +1,9 @@
 #!/usr/bin/env node
-// `npx fitconform check`. The other commands are in the native binary and the Python package.
+// `npx fitconform`. It checks and repairs; the native binary and the Python package do the rest.
 import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { parseArgs } from "node:util";
+import { repairCommand } from "./cli-repair.js";
 import { call, requireRoomFor } from "./module.js";
 import "./node.js";
 import { merge, unreadable } from "./report.js";
@@ -10,7 +11,9 @@ import { merge, unreadable } from "./report.js";
 const HELP = `Judge FIT, fitness·json and DOT files, folders or archives
 
 Usage: fitconform check [OPTIONS] PATH...     - is stdin
+       fitconform repair [--fix CLAUSES] FILE -o OUT
 
+Options of check:
   --for PLATFORM     Make errors of what strava or garmin-connect is known to refuse
   --strict           Make every must that a specification states an error
   --allow CLAUSES    Do not report these clauses: ids or prefixes, such as fit.header
@@ -103,6 +106,11 @@ function checkFolder(folder, options) {
 }
 
 function main() {
+  const [first, ...rest] = process.argv.slice(2);
+  if (first === "repair" && !rest.includes("--help") && !rest.includes("-h")) return repairCommand(rest);
+  if (/^[a-z]/.test(first ?? "") && !["check", "repair", "help"].includes(first)) {
+    throw new Error(`this package has the commands check and repair, and not \`${first}\`; see --help`);
+  }
   const { values, positionals } = parse();
   const [command, ...paths] = positionals;
   if (values.version || values.help) {
@@ -138,6 +146,8 @@ process.stdout.on("error", (/** @type {NodeJS.ErrnoException} */ error) => {
 try {
   process.exitCode = main();
 } catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : error}`);
+  const why = error instanceof Error ? error.message : String(error);
+  // Node's advice on an unknown option is for a file named like one.
+  console.error(`error: ${why.replace(/\. To specify a positional.*/, "; see --help")}`);
   process.exitCode = STATUS.unreadable;
 }

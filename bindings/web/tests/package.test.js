@@ -1,7 +1,7 @@
 // Tests of the installed npm package. `ci/bindings.sh` runs them outside the checkout.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, writeFileSync } from "node:fs";
+import { linkSync, mkdtempSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
@@ -67,4 +67,19 @@ test("the command has the native exit statuses", () => {
   assert.equal(status(folder), 1);
   assert.equal(status("--allow", "fit.crc,fit.file-id", folder), 0);
   assert.equal(status(`${folder}/missing.fit`), 2);
+});
+
+test("the command repairs, and never writes over its input", () => {
+  const cwd = mkdtempSync("files-");
+  /** @param {string[]} words */
+  const status = (...words) => spawnSync("../node_modules/.bin/fitconform", ["repair", ...words], { cwd }).status;
+  writeFileSync(`${cwd}/bad.fit`, badCrc);
+  linkSync(`${cwd}/bad.fit`, `${cwd}/linked.fit`);
+  assert.equal(status("bad.fit", "-o", "linked.fit"), 2);
+  assert.equal(status("bad.fit", "-o", "mended.fit"), 0);
+  assert.deepEqual(readFileSync(`${cwd}/mended.fit`), Buffer.from(ride));
+  assert.deepEqual(readFileSync(`${cwd}/bad.fit`), Buffer.from(badCrc));
+  writeFileSync(`${cwd}/bad.fit`, generate("fit-workout", { breaking: "fit.workout.step-required" }));
+  assert.equal(status("bad.fit", "-o", "none.fit"), 1);
+  assert.deepEqual(readdirSync(cwd).sort(), ["bad.fit", "linked.fit", "mended.fit"]);
 });
