@@ -6,6 +6,7 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 
 import { createServer } from "node:http";
 import { basename, extname, join } from "node:path";
 import { chromium } from "playwright-core";
+import { seriesOf } from "../bindings/web/page/contents.js";
 
 const [site, out, executablePath, ...extraFiles] = process.argv.slice(2);
 const binary = process.env.FITCONFORM ?? "fitconform";
@@ -67,7 +68,9 @@ async function theSampleByKeyboard() {
   for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
   await settled("sample.fit");
   assert.match(await text(":focus"), /^Broken/);
+  assert.match(await text("#verdict"), /It is cut short/);
   assert.match(await text("#findings"), /fit\.file\.complete/);
+  assert.doesNotMatch(await text("#findings"), /decode|fitconform repair/);
   assert.ok((await page.locator("#plots canvas").count()) >= 3);
   assert.equal(await page.locator("#plots svg polyline").count(), 1);
   const input = await download("Download repaired");
@@ -84,9 +87,19 @@ async function downloadsAreTheCommands() {
   assert.deepEqual(await download("as CSV"), written("convert", "--to", "csv"));
 }
 
+async function aMistakeIsMendedOnRequest() {
+  const clause = "fit.position.zero";
+  const hasIt = (/** @type {Buffer} */ input) => spawnSync(binary, ["check", "-"], { input }).stdout.includes(clause);
+  const ride = native(`generate fit-activity --seed 7 --break ${clause}`);
+  assert.ok(hasIt(ride));
+  await give("zero.fit", ride);
+  await page.getByRole("checkbox", { name: "Mend this too" }).check();
+  assert.ok(!hasIt(await download("Download repaired")));
+}
+
 async function aFindingLeadsToItsMessage() {
   await give("lap.fit", native("generate fit-activity --seed 7 --break fit.activity.timer-within-elapsed"));
-  await page.getByRole("button", { name: "show the message" }).first().click();
+  await page.getByRole("button", { name: "show the message", exact: true }).first().click();
   assert.match(await text("tr.marked"), /lap.*total_timer_time/s);
 }
 
@@ -107,6 +120,7 @@ async function theOtherFormats() {
   await shoot("trace");
   await give("track.gpx", Buffer.from("<gpx></gpx>"));
   assert.match(await text("#verdict"), /Could not be checked.*GPX/s);
+  assert.doesNotMatch(await text("#verdict"), /--as/);
 }
 
 async function textStaysText() {
@@ -157,6 +171,11 @@ async function aPhoneInTheDark() {
   await shoot("phone");
 }
 
+function aPlotBreaksAtAPause() {
+  const rows = [0, 1, 2, 3, 600, 601].map((time) => ({ kind: "record", place: 0, fields: {}, time, sample: { Power: 200 } }));
+  assert.deepEqual(seriesOf(rows)[0].values, [200, 200, 200, 200, null, 200, 200]);
+}
+
 function everyLinkOfTheSiteLeadsSomewhere() {
   const names = readdirSync(site);
   assert.ok(names.includes("scoreboard.html"));
@@ -175,6 +194,7 @@ try {
   await shoot("empty");
   await theSampleByKeyboard();
   await downloadsAreTheCommands();
+  await aMistakeIsMendedOnRequest();
   await aFindingLeadsToItsMessage();
   await aPlatformChangesTheVerdict();
   await theOtherFormats();
@@ -187,6 +207,7 @@ try {
   }
   await aPhoneInTheDark();
   assert.equal(requests, requestsToLoad, "the page made a request after it had loaded");
+  aPlotBreaksAtAPause();
   everyLinkOfTheSiteLeadsSomewhere();
   await page.goto(`${address}scoreboard.html`);
   await page.screenshot({ path: join(out, "scoreboard.png") });

@@ -14,7 +14,7 @@
  * @property {number[]} [position] Latitude and longitude, in degrees.
  */
 
-/** @typedef {{label: string, times: Float64Array, values: Float64Array}} Series */
+/** @typedef {{label: string, times: number[], values: (number | null)[]}} Series A null is a pause. */
 
 /**
  * Where a finding is.
@@ -25,9 +25,11 @@
  * @property {number[]} [position]
  */
 
-const DEGREES_PER_SEMICIRCLE = 180 / 2 ** 31;
+export const DEGREES_PER_SEMICIRCLE = 180 / 2 ** 31;
 /** More points than this add nothing to an outline. */
 const TRACK_POINTS = 4000;
+/** A pause is so many usual steps long, and at least such a share of the whole. */
+const PAUSE = { steps: 30, share: 0.01 };
 
 /** @type {Record<string, (values: Values[]) => Row[]>} */
 export const ROWS = {
@@ -116,17 +118,42 @@ export function seriesOf(rows) {
   const points = new Map();
   for (const { time, sample } of timed) {
     for (const [label, value] of Object.entries(sample ?? {})) {
-      if (!Number.isFinite(value)) continue;
+      // Entered even without a value, so that the plots come in one order in every file.
       const series = points.get(label) ?? { times: [], values: [] };
       points.set(label, series);
+      if (!Number.isFinite(value)) continue;
       series.times.push(Number(time));
       series.values.push(value);
     }
   }
   // Some devices write zeros for a sensor that they do not have.
   return [...points]
-    .filter(([, { values }]) => values.length > 1 && values.some(Boolean))
-    .map(([label, it]) => ({ label, times: Float64Array.from(it.times), values: Float64Array.from(it.values) }));
+    .filter(([, { times, values }]) => times[0] !== times.at(-1) && values.some(Boolean))
+    .map(([label, { times, values }]) => withPauses(label, times, values));
+}
+
+/**
+ * A line across a pause would show values that nobody measured.
+ * @param {string} label
+ * @param {number[]} times
+ * @param {number[]} values
+ * @returns {Series}
+ */
+function withPauses(label, times, values) {
+  const steps = Float64Array.from(times.slice(1), (time, before) => time - times[before]).filter(Boolean).sort();
+  const usual = steps[Math.floor(steps.length / 2)];
+  const pause = Math.max(PAUSE.steps * usual, PAUSE.share * (times[times.length - 1] - times[0]));
+  /** @type {Series} */
+  const series = { label, times: [], values: [] };
+  for (const [index, time] of times.entries()) {
+    if (time - times[index - 1] > pause) {
+      series.times.push(time - pause / 2);
+      series.values.push(null);
+    }
+    series.times.push(time);
+    series.values.push(values[index]);
+  }
+  return series;
 }
 
 /** @param {Row} row */

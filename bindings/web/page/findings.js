@@ -1,5 +1,6 @@
 // Each finding with its cause, its fix, its message and its bytes.
 import { button, count, element, fill, prose } from "./dom.js";
+import { forThePage } from "./words.js";
 
 /** @typedef {import("../lib/report.js").Finding} Finding */
 /** @typedef {{finding: Finding, index: number, label: string}} Listed `index` is the report's. */
@@ -29,10 +30,16 @@ export function showFindings(all, format) {
   const aside = element("summary", {}, `${count(notes.length, "note")} on things that healthy files have too`);
   fill(
     "findings",
-    faults.length > 0 && element("h2", {}, "What is wrong"),
+    faults.length > 0 && element("div", { className: "heading" }, element("h2", {}, "What is wrong"), shortcuts()),
     ...faults.map((it) => card(it, format)),
     notes.length > 0 && element("details", {}, aside, ...notes.map((it) => card(it, format))),
   );
+}
+
+/** A way past a long list of findings. The style sheet hides the link to an empty section. */
+function shortcuts() {
+  const links = [element("a", { href: "#plots" }, "Plots"), element("a", { href: "#messages" }, "Messages")];
+  return element("nav", { ariaLabel: "Sections" }, ...links);
 }
 
 /**
@@ -42,7 +49,7 @@ export function showFindings(all, format) {
  * @param {() => void} show
  */
 export function linkToMessage(index, isExact, show) {
-  const label = isExact ? "show the message" : "show the last message that starts before it";
+  const label = isExact ? "show the message" : "show the message before it";
   document.querySelector(`#finding-${index} .where`)?.append(" · ", button(label, show, "link"));
 }
 
@@ -67,7 +74,7 @@ function card({ finding, index, label }, format) {
       {},
       ...entry("Expected", ...prose(finding.expected)),
       ...entry("Rule", ...prose(finding.rule), " ", element("a", { href, target: "_blank" }, finding.clause)),
-      ...entry("Fix", ...prose(finding.fix.replace("`fitconform repair` can", "“Download repaired”, above, can"))),
+      ...entry("Fix", ...prose(forThePage(finding.fix))),
       ...entry("Where", element("span", { className: "where" }, where.filter(Boolean).join(", "))),
     ),
     evidence.length > 0 && element("details", {}, element("summary", {}, "What the file has there"), ...evidence),

@@ -1,4 +1,5 @@
 // The message browser. The worker keeps the rows, and only one page of them is ever in the document.
+import { DEGREES_PER_SEMICIRCLE } from "./contents.js";
 import { button, element, fill, table } from "./dom.js";
 import { ask } from "./jobs.js";
 
@@ -25,7 +26,7 @@ export async function showMessages(kinds, format) {
   async function turnTo(wanted) {
     const page = await ask("page", filter.value, wanted);
     [first, next] = [page.first, page.first + page.rows.length];
-    body.replaceChildren(...page.rows.map(line));
+    body.replaceChildren(...page.rows.map((row) => line(row, format)));
     rows.scrollTop = 0;
     const [from, to, total] = [first + 1, next, page.total].map((it) => it.toLocaleString("en"));
     range.textContent = `${from} to ${to} of ${total}`;
@@ -48,10 +49,28 @@ export async function showMessages(kinds, format) {
   };
 }
 
-/** @param {Row} row */
-function line({ place, kind, fields }) {
-  const pairs = Object.entries(fields).flatMap(([name, value]) => {
-    if (value === undefined) return [];
+/**
+ * FIT fields for people: positions in degrees too, and the fields without a name last.
+ * @param {[string, unknown][]} fields
+ * @returns {[string, unknown][]}
+ */
+function readable(fields) {
+  const isNumbered = (/** @type {string} */ name) => /^\d+$/.test(name);
+  const sorted = fields.toSorted(([a], [b]) => Number(isNumbered(a)) - Number(isNumbered(b)));
+  return sorted.map(([name, value]) => {
+    if (isNumbered(name)) return [`field ${name}`, value];
+    if (typeof value !== "number" || !/_(lat|long)$/.test(name)) return [name, value];
+    return [name, `${value} (${(value * DEGREES_PER_SEMICIRCLE).toFixed(5)}°)`];
+  });
+}
+
+/**
+ * @param {Row} row
+ * @param {string} format
+ */
+function line({ place, kind, fields }, format) {
+  const entries = Object.entries(fields).filter(([, value]) => value !== undefined);
+  const pairs = (format === "fit" ? readable(entries) : entries).map(([name, value]) => {
     const text = typeof value === "string" ? value : JSON.stringify(value);
     return element("span", { className: "pair" }, element("span", {}, `${name} `), text);
   });

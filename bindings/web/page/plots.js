@@ -46,8 +46,13 @@ export function showPlots(allSeries, track, marks) {
     track.length > 1 && figure("Track, north up", outline(track, marks)),
     ...series.map(({ label }, index) => figure(label, holders[index])),
   );
-  const hint = `${marks.some((mark) => mark.time !== undefined) ? "Numbers mark the findings. " : ""}Drag across a plot to zoom in, and double-click to zoom out.`;
-  fill("plots", element("h2", {}, "What it recorded"), element("p", { className: "dim" }, hint), figures);
+  const hint = element(
+    "p",
+    { className: "dim" },
+    marks.some((mark) => mark.time !== undefined) && "Numbers mark the findings. ",
+    series.length > 0 && element("span", { className: "mouse" }, "Drag across a plot to zoom in, and double-click to zoom out."),
+  );
+  fill("plots", element("h2", {}, "What it recorded"), hint, figures);
   const start = Math.min(...series.map(({ times }) => times[0]));
   const end = Math.max(...series.map(({ times }) => times[times.length - 1]));
   // A summary is often written a little after the last sample, and is then marked at the edge.
@@ -79,6 +84,8 @@ function plot({ times, values }, [start, end], marks, holder) {
   const steps = [0.01, 0.05, 0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 43_200];
   const incrs = [...steps, ...days].sort((a, b) => a - b);
   const elapsed = times.map((time) => time - start);
+  // A value between two pauses makes no line, so it gets a dot.
+  const alone = [...values.keys()].filter((at) => values[at] !== null && (values[at - 1] ?? values[at + 1] ?? null) === null);
   /** @type {uPlot.Options} */
   const options = {
     width: holder.clientWidth,
@@ -94,7 +101,7 @@ function plot({ times, values }, [start, end], marks, holder) {
     axes: [{ ...axis, size: 30, space: 70, incrs, values: (_, ticks) => ticks.map(clock) }, { ...axis, size: 60 }],
     series: [
       { label: "Time", value: (_, time) => (time === null ? "–" : clock(time)) },
-      { label: "Value", stroke: () => colour("accent"), width: 1.25, points: { show: false } },
+      { label: "Value", stroke: () => colour("accent"), width: 1.25, points: { show: false, filter: alone } },
     ],
     hooks: { draw: [(drawn) => marks.forEach((mark) => drawMark(drawn, mark, start))] },
   };

@@ -1,6 +1,7 @@
 // The verdict on one file, with its downloads, and the list of many.
 import { button, count, element, fill, prose, table } from "./dom.js";
 import { ask } from "./jobs.js";
+import { forThePage, gistOf, isMendedOnRequest } from "./words.js";
 
 /** @typedef {import("../lib/report.js").FileReport} FileReport */
 
@@ -37,11 +38,31 @@ function tone(file) {
  * @param {string} platform Its name, or nothing.
  */
 function reason(file, platform) {
-  if (file.verdict === "unreadable") return `The reason: ${file.summary}.`;
-  const [error] = withSeverity(file, "error");
-  if (error) return `${platform || "A reader"} may refuse or misread this file. The first cause: ${error.message}.`;
+  if (file.verdict === "unreadable") return `The reason: ${forThePage(file.summary)}.`;
+  const errors = withSeverity(file, "error");
+  if (errors.length > 0) {
+    const gist = gistOf(errors);
+    // The first error may be the cause of the rest, so it is never left out.
+    if (gistOf(errors.slice(0, 1)).length === 0) gist.unshift(`The first cause: ${errors[0].message}.`);
+    return [`${platform || "An app or a site"} may refuse or misread this file.`, ...gist].join(" ");
+  }
   const doubt = withSeverity(file, "warning").length ? " Some of its values may be lost or shown wrongly." : "";
-  return `We know of no reason for ${platform || "a reader"} to refuse this file, though it may have its own.${doubt}`;
+  return `We know of no reason for ${platform || "an app or a site"} to refuse this file, though it may have its own.${doubt}`;
+}
+
+/**
+ * A box for each mistake that a repair mends only on request. An error's is ticked, since no repair
+ * succeeds without it.
+ * @param {FileReport} file
+ */
+function choicesOf(file) {
+  const faults = file.findings.filter((it) => it.severity !== "note" && isMendedOnRequest(it));
+  const firsts = faults.filter((fault) => fault === faults.find((it) => it.clause === fault.clause));
+  const labels = firsts.map(({ clause, severity, message }) => {
+    const box = element("input", { type: "checkbox", value: clause, checked: severity === "error" });
+    return element("label", {}, box, " Mend this too: ", ...prose(message));
+  });
+  return element("div", { className: "choices" }, ...labels);
 }
 
 /**
@@ -53,9 +74,12 @@ export function showVerdict(file, index, platform) {
   const title = element("h2", { tabIndex: -1 }, headline(file));
   const facts = [file.path, file.verdict !== "unreadable" && file.summary, file.writer && `written by ${file.writer}`];
   const outcome = element("div", { role: "status" });
-  const buttons = DOWNLOADS.map((download) => {
+  const choices = choicesOf(file);
+  const offered = DOWNLOADS.filter(({ how }) => how !== "repair" || tone(file) !== "conforms");
+  const buttons = offered.map((download) => {
     const isRemedy = download.how === "repair" && file.verdict === "violates";
-    return button(download.label, () => save(file, index, download, outcome), isRemedy ? "primary" : "");
+    const ticked = () => [...choices.querySelectorAll("input")].filter((it) => it.checked).map((it) => it.value);
+    return button(download.label, () => save(file, index, { ...download, fix: ticked() }, outcome), isRemedy ? "primary" : "");
   });
   const card = element(
     "div",
@@ -64,6 +88,7 @@ export function showVerdict(file, index, platform) {
     element("p", {}, ...prose(reason(file, platform))),
     element("p", { className: "dim" }, facts.filter(Boolean).join(" · ")),
     file.format === "fit" && element("div", { className: "controls" }, ...buttons),
+    choices,
     outcome,
   );
   fill("verdict", card);
@@ -73,10 +98,10 @@ export function showVerdict(file, index, platform) {
 /**
  * @param {FileReport} file
  * @param {number} index
- * @param {(typeof DOWNLOADS)[number]} download
+ * @param {(typeof DOWNLOADS)[number] & {fix: string[]}} download `fix` has the clauses to mend on request.
  * @param {HTMLElement} outcome Where to say what was done.
  */
-async function save(file, index, { how, ending }, outcome) {
+async function save(file, index, { how, ending, fix }, outcome) {
   /** @type {(sentence: string, details?: string[]) => void} */
   const say = (sentence, details = []) => {
     const items = details.map((detail) => element("li", {}, ...prose(detail)));
@@ -84,15 +109,17 @@ async function save(file, index, { how, ending }, outcome) {
   };
   say("Working…");
   try {
-    const { bytes, changes } = await ask("rewrite", index, how);
-    if (how === "repair" && changes.length === 0) return say("There is nothing to repair.");
+    const { bytes, changes } = await ask("rewrite", index, how, fix);
+    if (how === "repair" && changes.length === 0) {
+      return say(`A repair would change nothing${fix.length < choicesOf(file).children.length ? " unless a box is ticked" : ""}.`);
+    }
     const name = file.path.replace(/^.*\//, "").replace(/(\.fit)?(\.gz)?$/i, "") + ending;
     const href = URL.createObjectURL(new Blob([/** @type {Uint8Array<ArrayBuffer>} */ (bytes)]));
     element("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     say(`Made ${name}.`, changes);
   } catch (error) {
-    say(`No file was made: ${error instanceof Error ? error.message : error}`);
+    say(forThePage(`No file was made: ${error instanceof Error ? error.message : error}`));
   }
 }
 
@@ -115,7 +142,10 @@ export function showOverview(files, skipped, open) {
   for (const index of order) {
     const file = files[index];
     const name = element("td", {}, button(file.path, () => open(index), "link"));
-    body.append(element("tr", {}, name, element("td", { className: `tone ${tone(file)}` }, headline(file))));
+    const verdict = element("td", { className: `tone ${tone(file)}` }, headline(file));
+    const [first] = [...withSeverity(file, "error"), ...withSeverity(file, "warning")];
+    const cause = file.verdict === "unreadable" ? forThePage(file.summary) : (first?.message ?? "");
+    body.append(element("tr", {}, name, verdict, element("td", {}, ...prose(cause))));
   }
   const valid = files.filter((file) => file.verdict === "conforms").length;
   const title = files.length ? `Valid: ${valid} of ${count(files.length, "file")}` : "No file here could be checked";
@@ -123,7 +153,7 @@ export function showOverview(files, skipped, open) {
     "overview",
     element("h2", {}, title),
     skipped > 0 && element("p", { className: "dim" }, `Skipped ${count(skipped, "file")} of other formats.`),
-    files.length > 0 && table(["File", "Verdict"], body),
+    files.length > 0 && table(["File", "Verdict", "First cause"], body),
   );
   return order[0];
 }

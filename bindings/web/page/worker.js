@@ -91,8 +91,12 @@ const jobs = {
   /**
    * @param {number} index
    * @param {"repair" | "redact" | "toCsv"} how
+   * @param {string[]} fix The clauses that a repair is to mend on request.
    */
-  rewrite: async (index, how) => ({ repair, redact, toCsv })[how](await bytesOf(index)),
+  async rewrite(index, how, fix) {
+    const bytes = await bytesOf(index);
+    return how === "repair" ? repair(bytes, { fix }) : { redact, toCsv }[how](bytes);
+  },
 };
 
 /** @typedef {typeof jobs} Jobs */
