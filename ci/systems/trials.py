@@ -103,28 +103,39 @@ def deep_nesting_fits_the_stack(system: System) -> None:
 
 
 def an_adapter_gets_our_score(system: System) -> None:
-    options = ["--only", "fit.crc,json.read,dot.message", "--timeout", 120, "--"]
+    options = ["--only", "fit.crc,fit.read.string,json.read,dot.message", "--timeout", 120, "--"]
     ours, theirs = (it.report("run", *options, *it.adapter()) for it in (OURS, system))
     require(ours["cases"] and theirs["cases"] == ours["cases"], theirs)
     system.run("run", "--", "no-such-adapter", status=2)
     print(f"     {len(ours['cases'])} cases")
 
 
-def a_timeout_ends_the_adapter_and_its_child(system: System) -> None:
+def outcome_of_script(system: System, on_windows: str, on_unix: str) -> str:
+    """Of one case, for an adapter that says hello and then starts `stall`, which has to be killed."""
     shutil.copy(system.stall, ".")
     if system.is_windows:
-        Path("hang.cmd").write_text(f"@echo {HELLO}\r\n@stall.exe\r\n")
-        adapter = [".\\hang.cmd"]
+        Path("adapter.cmd").write_text(f"@echo off\necho {HELLO}\n{on_windows}\n", newline="\r\n")
+        adapter = [".\\adapter.cmd"]
     else:
-        adapter = ["sh", "-c", f"echo '{HELLO}'; ./stall; exit"]
-    cases = OURS.report("run", "--only", "fit.crc", "--", *OURS.adapter())["cases"]
-    case = next(it["id"] for it in cases if it["op"] == "fit.decode")
-    report = system.report("run", "--only", case, "--timeout", 3, "--", *adapter, status=1)
-    require({it["outcome"] for it in report["cases"]} == {"timeout"}, report["cases"])
+        adapter = ["sh", "-c", f"echo '{HELLO}'; {on_unix}"]
+    case = "fit/read/type/signed"
+    report = system.report("run", "--only", case, "--timeout", 5, "--", *adapter, status=1)
     time.sleep(0.5)
     beats = Path("heartbeat").stat().st_size
     time.sleep(1)
     require(Path("heartbeat").stat().st_size == beats, "the adapter's child is still running")
+    return report["cases"][0]["outcome"]
+
+
+def a_timeout_ends_the_adapter_and_its_child(system: System) -> None:
+    outcome = outcome_of_script(system, "stall.exe", "./stall; exit")
+    require(outcome == "timeout", outcome)
+
+
+def a_crash_is_seen_though_its_child_lives(system: System) -> None:
+    on_windows = "start /b stall.exe\n:wait\nif not exist heartbeat goto wait\nexit 3"
+    outcome = outcome_of_script(system, on_windows, "./stall & sleep 1; exit 3")
+    require(outcome == "crash", outcome)
 
 
 def awkward_names_work(system: System) -> None:
@@ -213,6 +224,7 @@ EVERYWHERE: list[Trial] = [
     deep_nesting_fits_the_stack,
     an_adapter_gets_our_score,
     a_timeout_ends_the_adapter_and_its_child,
+    a_crash_is_seen_though_its_child_lives,
     awkward_names_work,
     output_is_safe,
 ]
@@ -242,5 +254,8 @@ if __name__ == "__main__":
     REAL_FILES = [Path(folder).resolve() for folder in folders]
     target = System([{"windows": "wine", "arm": "qemu-aarch64"}[name]], program, stall)
     trials = EVERYWHERE + (ON_WINDOWS if target.is_windows else [])
+    # For example, TRIALS=wildcards.
+    trials = [it for it in trials if os.environ.get("TRIALS", "") in it.__name__]
+    require(bool(trials), "no trial has TRIALS in its name")
     results = [passes(trial, target) for trial in trials]
     require(all(results), f"{results.count(False)} of {len(results)} trials failed on {name}")

@@ -84,7 +84,9 @@ impl Group {
 
     /// How the child ended, if it has.
     pub fn status(&mut self) -> Option<ExitStatus> {
-        self.0.try_wait().ok().flatten()
+        // A job ends only with its last process, so there the child itself is asked.
+        let child = if cfg!(windows) { self.0.inner_mut() } else { &mut *self.0 };
+        child.try_wait().ok().flatten()
     }
 }
 
