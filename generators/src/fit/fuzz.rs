@@ -7,7 +7,7 @@ use fitconform_core::text::is_unprintable;
 use fitconform_fit::Message;
 use fitconform_fit::json::{self, Form, Line, Printer};
 use fitconform_fit::plugins::{self, Calibration, HeartRate, Monitoring};
-use fitconform_fit::{ByteOrder, DecodeError, Decoder, Profile, WriteOptions, Writer, check, text};
+use fitconform_fit::{ByteOrder, Checker, DecodeError, Decoder, Profile, WriteOptions, Writer, text};
 use serde_json::Value;
 use std::io::{self, Read};
 
@@ -61,23 +61,28 @@ fn values(bytes: &[u8]) -> Vec<Value> {
 
 /// The id, severity, offset and count of each finding.
 fn findings(source: impl Read) -> Vec<(&'static str, Severity, u64, u64)> {
-    let checked = check(source, Profile::builtin()).expect("reading from memory");
-    checked
-        .findings
-        .list()
-        .iter()
-        .map(|f| (f.clause.id, f.clause.severity, f.breach.place.offset, f.count))
-        .collect()
+    findings_by(&mut Checker::new(Profile::builtin()), source)
+}
+
+fn findings_by(
+    checker: &mut Checker<'_>,
+    source: impl Read,
+) -> Vec<(&'static str, Severity, u64, u64)> {
+    let checked = checker.check(source).expect("reading from memory");
+    let findings = checked.findings.list().into_iter();
+    findings.map(|f| (f.clause.id, f.clause.severity, f.breach.place.offset, f.count)).collect()
 }
 
 /// Any bytes: chunks read like the whole, the checker faults what the decoder calls damage, plugins
 /// lose no message, and the text form gives the bytes back.
 pub fn bytes(data: &[u8]) {
     let profile = Profile::builtin();
-    let (whole, found) = (values(data), findings(data));
+    let mut checker = Checker::new(profile);
+    let (whole, found) = (values(data), findings_by(&mut checker, data));
     let chunk = 1 + data.len() % 7;
     assert_eq!(read(Decoder::new(Trickle(data, chunk), profile), Form::Scaled), whole);
-    assert_eq!(findings(Trickle(data, chunk)), found);
+    // By now the checker knows these definitions, which must make no difference either.
+    assert_eq!(findings_by(&mut checker, Trickle(data, chunk)), found);
     if let Some(damage) = whole.iter().find(|item| item.is_string()) {
         assert!(found.iter().any(|finding| finding.1 == Severity::Error), "no error for: {damage}");
     }

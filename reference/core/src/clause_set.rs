@@ -5,35 +5,33 @@ use crate::Clause;
 const FIRST_SLOTS: usize = 256;
 
 /// Clauses are statics, so the set goes by their addresses: open addressing, at most half full.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct ClauseSet {
-    /// Their number is a power of two.
+    /// Their number is a power of two, or zero while the set is empty.
     slots: Vec<Option<&'static Clause>>,
     length: usize,
-}
-
-impl Default for ClauseSet {
-    fn default() -> Self {
-        Self { slots: vec![None; FIRST_SLOTS], length: 0 }
-    }
 }
 
 impl ClauseSet {
     /// Statics lie side by side, so neighbours get slots that are a few apart.
     #[inline]
     fn home(&self, clause: &'static Clause) -> usize {
-        std::ptr::from_ref(clause).addr() >> 4 & (self.slots.len() - 1)
+        std::ptr::from_ref(clause).addr() >> 4 & self.slots.len().wrapping_sub(1)
     }
 
     #[inline]
     pub(crate) fn insert(&mut self, clause: &'static Clause) {
-        if !self.slots[self.home(clause)].is_some_and(|own| std::ptr::eq(own, clause)) {
+        let at_home = self.slots.get(self.home(clause)).copied().flatten();
+        if !at_home.is_some_and(|own| std::ptr::eq(own, clause)) {
             self.insert_further(clause);
         }
     }
 
     #[inline(never)]
     fn insert_further(&mut self, clause: &'static Clause) {
+        if self.slots.is_empty() {
+            self.slots = vec![None; FIRST_SLOTS];
+        }
         let mut slot = self.home(clause);
         while let Some(own) = self.slots[slot] {
             if std::ptr::eq(own, clause) {

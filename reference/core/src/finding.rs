@@ -47,30 +47,38 @@ pub struct Finding {
 pub struct Findings {
     findings: Vec<Finding>,
     exercised: ClauseSet,
-    /// If set, only its warnings and errors are described.
-    brief_under: Option<Arc<Policy>>,
+    brevity: Option<Brevity>,
+}
+
+/// Which breaches a brief collector describes.
+#[derive(Debug, Clone)]
+struct Brevity {
+    policy: Arc<Policy>,
+    least: Severity,
 }
 
 impl Findings {
-    /// A collector for a report that only counts notes.
+    /// A collector for a report that only counts the breaches below `least`, and has no coverage.
     ///
-    /// A breach that `policy` makes neither a warning nor an error gets no words and no place.
-    /// Healthy files have several, and describing them takes longer than checking a small file.
-    pub fn brief(policy: Arc<Policy>) -> Self {
-        Self { brief_under: Some(policy), ..Self::default() }
+    /// Those breaches get no words and no place, and no clause is noted as exercised. Healthy files
+    /// have several notes, and describing them takes longer than checking a small file.
+    pub fn brief(policy: Arc<Policy>, least: Severity) -> Self {
+        Self { brevity: Some(Brevity { policy, least }), ..Self::default() }
     }
 
     /// Takes all findings out, and leaves an empty collector of the same kind.
     #[must_use]
     pub fn take(&mut self) -> Self {
-        let empty = Self { brief_under: self.brief_under.clone(), ..Self::default() };
+        let empty = Self { brevity: self.brevity.clone(), ..Self::default() };
         std::mem::replace(self, empty)
     }
 
     /// Records that the condition of `clause` arose.
     #[inline]
     pub fn exercise(&mut self, clause: &'static Clause) {
-        self.exercised.insert(clause);
+        if self.brevity.is_none() {
+            self.exercised.insert(clause);
+        }
     }
 
     /// Records that the condition of `clause` arose, and a breach unless it `holds`.
@@ -95,14 +103,31 @@ impl Findings {
         describe: impl FnOnce() -> Breach,
     ) {
         self.exercise(clause);
-        if !holds && !self.fold(clause, subject) {
-            let breach = if self.describes(clause) {
-                describe()
-            } else {
-                Breach::new(Place::default(), "", "")
-            };
-            self.findings.push(Finding { clause, breach, count: 1, subject, explained: false });
+        if !holds {
+            self.add(clause, subject, describe);
         }
+    }
+
+    /// This is kept out of line, so that the code which words a breach is not in the rules' loops.
+    #[cold]
+    #[inline(never)]
+    fn add(&mut self, clause: &'static Clause, subject: u32, describe: impl FnOnce() -> Breach) {
+        if self.add_without_words(clause, subject) && self.describes(clause) {
+            let last = self.findings.len() - 1;
+            self.findings[last].breach = describe();
+        }
+    }
+
+    /// Returns whether the breach got a finding of its own, and was not counted with an earlier one.
+    #[inline(never)]
+    fn add_without_words(&mut self, clause: &'static Clause, subject: u32) -> bool {
+        if let Some(earlier) = self.fold_target(clause, subject) {
+            earlier.count += 1;
+            return false;
+        }
+        let breach = Breach::new(Place::default(), String::new(), String::new());
+        self.findings.push(Finding { clause, breach, count: 1, subject, explained: false });
+        true
     }
 
     /// Records a breach of `clause`.
@@ -127,14 +152,7 @@ impl Findings {
     }
 
     fn describes(&self, clause: &Clause) -> bool {
-        let is_shown = |policy: &Arc<Policy>| policy.severity(clause) >= Some(Severity::Warning);
-        self.brief_under.as_ref().is_none_or(is_shown)
-    }
-
-    /// Counts a breach with an earlier finding. Returns `false` if it needs one of its own.
-    #[cold]
-    fn fold(&mut self, clause: &'static Clause, subject: u32) -> bool {
-        self.fold_target(clause, subject).map(|finding| finding.count += 1).is_some()
+        self.brevity.as_ref().is_none_or(|it| it.policy.severity(clause) >= Some(it.least))
     }
 
     /// The finding with this subject, or else the last one that the clause may have.
@@ -233,7 +251,7 @@ mod tests {
     fn a_brief_collector_describes_only_warnings_and_errors() {
         let policy =
             Policy::default().with(crate::Action::Allow, "t.a").with(crate::Action::Warn, "t.b");
-        let mut findings = Findings::brief(Arc::new(policy));
+        let mut findings = Findings::brief(Arc::new(policy), Severity::Warning);
         findings.breach(&A, || unreachable!("nobody will read it"));
         findings.breach(&B, || Breach::new(Place::at(7), "found", ""));
         assert!(findings.broke(A.id));

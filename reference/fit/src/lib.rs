@@ -2,7 +2,7 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | judge a file | [`check`] |
+//! | judge a file, or many | [`check`], [`Checker`] |
 //! | read its values | [`Decoder`], and the readers in [`plugins`] |
 //! | write one | [`Writer`] |
 //! | exchange messages as JSON | [`json`] |
@@ -57,7 +57,7 @@ pub use developer::Description;
 pub use documents::DOCUMENTS;
 pub use message::{DeveloperField, Field, Message};
 pub use profile::Profile;
-pub use rules::{Checked, Identity, PLATFORMS, check, check_into, clauses};
+pub use rules::{Checked, Checker, Identity, PLATFORMS, check, clauses};
 pub use value::Value;
 pub use wire::{Damage, DamageKind};
 pub use writer::{Draft, WriteError, WriteErrorKind, WriteOptions, Writer};

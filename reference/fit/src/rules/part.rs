@@ -2,8 +2,9 @@
 
 use super::file_id::{self, FileId};
 use super::protocol::{common, content, definition, developer, framing, record_header};
+use super::plans::Plans;
 use super::rule::Rules;
-use super::{Checked, consequences, file_types};
+use super::{Checked, consequences, file_types, sense};
 use crate::Profile;
 use crate::known::field_description;
 use crate::wire::{Definition, End, Header, LOCAL_TYPES, Record, Sieve};
@@ -13,16 +14,26 @@ use fitconform_core::Findings;
 /// many were, and a kind of message that is never twice alike loses little by it.
 const RECORDS_PER_SIEVE: u32 = 6;
 
+/// What the rules keep from one file to the next. The plans go with one catalogue of definitions.
+#[derive(Default)]
+pub(super) struct Memory<'p> {
+    content: Plans<content::Plan<'p>>,
+    sense: Plans<sense::Plan>,
+    lanes: [Lane; LOCAL_TYPES],
+}
+
 /// The checks of one file of a chain.
-pub(super) struct Part<'p> {
+pub(super) struct Part<'m, 'p> {
     profile: &'p Profile,
     header: Header,
     file_id: FileId,
     /// These two look at nearly every record, if only for a moment, so they are called directly.
     developer: developer::Developer<'p>,
     order: Option<file_types::Order>,
-    rules: Rules<'p>,
-    lanes: [Lane; LOCAL_TYPES],
+    rules: Rules<'m>,
+    /// They go to the rules of the file's type, once that is known.
+    sense_plans: Option<&'m mut Plans<sense::Plan>>,
+    lanes: &'m mut [Lane; LOCAL_TYPES],
 }
 
 /// Who wants the records of one local type. An audience has a bit for each of `Part::rules`.
@@ -38,6 +49,13 @@ struct Lane {
     sifted: u64,
 }
 
+impl Lane {
+    /// Forgets a file, and keeps only the sieve's storage.
+    fn clear(&mut self) {
+        *self = Self { sieve: std::mem::take(&mut self.sieve), ..Self::default() };
+    }
+}
+
 /// The positions of the bits that are set.
 fn members(mut audience: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -50,24 +68,27 @@ fn members(mut audience: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-impl<'p> Part<'p> {
+impl<'m, 'p: 'm> Part<'m, 'p> {
     pub(super) fn start(
-        header: &Header,
+        header: Header,
         is_first: bool,
         profile: &'p Profile,
+        memory: &'m mut Memory<'p>,
         out: &mut Findings,
     ) -> Self {
-        framing::header(header, out);
+        framing::header(&header, out);
+        memory.lanes.iter_mut().for_each(Lane::clear);
         let mut rules = Rules::with_capacity(8);
-        rules.push(Box::new(content::Content::new(profile, header)));
+        rules.push(Box::new(content::Content::new(profile, &header, &mut memory.content)));
         Self {
             profile,
-            header: header.clone(),
             file_id: FileId::new(is_first),
-            developer: developer::Developer::new(profile, header),
+            developer: developer::Developer::new(profile, &header),
+            header,
             order: None,
             rules,
-            lanes: Default::default(),
+            sense_plans: Some(&mut memory.sense),
+            lanes: &mut memory.lanes,
         }
     }
 
@@ -180,7 +201,9 @@ impl<'p> Part<'p> {
             checked.file_types.push(name);
         }
         self.rules.push(Box::new(common::Numbering::new(self.profile, kind)));
-        self.rules.append(&mut known.map(file_types::FileType::rules).unwrap_or_default());
+        if let (Some(known), Some(plans)) = (known, self.sense_plans.take()) {
+            known.add_rules(&mut self.rules, plans);
+        }
         self.order = known.map(|_| file_types::Order::new(kind));
         // No lane has a sieve yet, since none is made before the file_id.
         self.lanes.iter_mut().for_each(|lane| lane.audience = None);

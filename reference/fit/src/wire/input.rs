@@ -34,10 +34,11 @@ pub(super) struct Input<R> {
 }
 
 impl<R: Read> Input<R> {
-    pub(super) fn new(source: R) -> Self {
+    /// What `buffer` holds is of no account.
+    pub(super) fn new(source: R, buffer: Vec<u8>) -> Self {
         Self {
             source,
-            buffer: Vec::new(),
+            buffer,
             base: 0,
             position: 0,
             filled: 0,
@@ -45,6 +46,10 @@ impl<R: Read> Input<R> {
             summed: 0,
             digest: Digest::new(CrcAlgorithm::Crc16Arc),
         }
+    }
+
+    pub(super) fn into_buffer(self) -> Vec<u8> {
+        self.buffer
     }
 
     #[inline]

@@ -1,7 +1,9 @@
 //! A record that outlives the reader's buffer.
 
+use super::definition::Resolved;
 use super::{Definition, Record};
 use fitconform_core::Place;
+use std::sync::Arc;
 
 /// A copy of a record, for a finding that can only be made later.
 ///
@@ -10,9 +12,9 @@ use fitconform_core::Place;
 pub(crate) struct Kept {
     offset: u64,
     timestamp: Option<u32>,
-    /// The definition, then the record. Empty if only the offset was kept.
-    bytes: Vec<u8>,
-    definition_length: usize,
+    /// `None` if only the offset was kept.
+    definition: Option<Arc<Resolved>>,
+    bytes: Box<[u8]>,
 }
 
 /// A list keeps this many records whole. Of later ones it keeps the offset, to bound its memory.
@@ -24,8 +26,8 @@ impl Record<'_> {
         Kept {
             offset: self.offset,
             timestamp: self.timestamp,
-            bytes: [&self.definition.bytes, self.bytes].concat(),
-            definition_length: self.definition.bytes.len(),
+            definition: Some(Arc::clone(&self.definition.resolved)),
+            bytes: self.bytes.into(),
         }
     }
 
@@ -46,13 +48,8 @@ impl Kept {
 
     /// Gives `take` the record, if it was kept whole.
     pub(crate) fn with_record<T>(&self, take: impl FnOnce(&Record<'_>) -> T) -> Option<T> {
-        if self.bytes.is_empty() {
-            return None;
-        }
-        let (definition_bytes, bytes) = self.bytes.split_at(self.definition_length);
-        let mut definition = Definition::default();
-        definition.read(definition_bytes, 0);
+        let definition = &Definition::at(0, self.definition.clone()?);
         let (offset, timestamp) = (self.offset, self.timestamp);
-        Some(take(&Record { offset, bytes, definition: &definition, timestamp }))
+        Some(take(&Record { offset, bytes: &self.bytes, definition, timestamp }))
     }
 }

@@ -5,7 +5,7 @@
 
 use super::input::{Input, crc_without_start};
 use super::{
-    Damage, DamageKind, Definition, Header, LOCAL_TYPES, Record, RecordHeader, has_signature,
+    Catalogue, Damage, DamageKind, Definition, Header, LOCAL_TYPES, Record, RecordHeader, has_signature,
 };
 
 use fitconform_core::{Place, limits::SNIFF_BYTES, sniff};
@@ -71,6 +71,15 @@ enum Step {
     End(End),
 }
 
+/// What a reader can hand on to the next one, to spare it work. No event depends on it.
+#[derive(Default)]
+pub(crate) struct Storage {
+    buffer: Vec<u8>,
+    definitions: Box<[Definition; LOCAL_TYPES]>,
+    pub(crate) catalogue: Catalogue,
+    queued: VecDeque<Step>,
+}
+
 pub(crate) struct Reader<R> {
     input: Input<R>,
     state: State,
@@ -78,6 +87,7 @@ pub(crate) struct Reader<R> {
     declared_end: u64,
     wrong_size: Option<u32>,
     definitions: Box<[Definition; LOCAL_TYPES]>,
+    catalogue: Catalogue,
     /// The reference for compressed timestamps.
     time: Option<u32>,
     queued: VecDeque<Step>,
@@ -85,16 +95,28 @@ pub(crate) struct Reader<R> {
 
 impl<R: Read> Reader<R> {
     pub(crate) fn new(source: R) -> Self {
+        Self::reusing(Storage::default(), source)
+    }
+
+    pub(crate) fn reusing(storage: Storage, source: R) -> Self {
+        let Storage { buffer, definitions, catalogue, mut queued } = storage;
+        queued.clear();
         Self {
-            input: Input::new(source),
+            input: Input::new(source, buffer),
             state: State::BeforeHeader,
             header: Header::default(),
             declared_end: 0,
             wrong_size: None,
-            definitions: Box::default(),
+            definitions,
+            catalogue,
             time: None,
-            queued: VecDeque::new(),
+            queued,
         }
+    }
+
+    pub(crate) fn into_storage(self) -> Storage {
+        let Self { input, definitions, catalogue, queued, .. } = self;
+        Storage { buffer: input.into_buffer(), definitions, catalogue, queued }
     }
 
     #[inline]
@@ -296,7 +318,7 @@ impl<R: Read> Reader<R> {
             return self.end_early(false, length);
         }
         if header.is_definition() {
-            self.definitions[local].read(bytes, offset);
+            self.definitions[local].read_with(bytes, offset, || self.catalogue.resolve(bytes));
             self.input.consume(length);
             self.queued.push_back(Step::Definition(local));
         } else {

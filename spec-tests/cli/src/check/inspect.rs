@@ -1,6 +1,6 @@
 //! Judges each file of an input, and gathers what a report needs.
 
-use super::Checker;
+use super::{Checker, Wording};
 use super::coverage::Coverage;
 use super::report::{CheckReport, FileReport, Finding, Identity};
 use crate::archive::{Content, Member, Visitor, read_at_most, unrecognised};
@@ -19,6 +19,8 @@ pub(crate) struct Inspector<'c> {
     pub(crate) files: Vec<FileReport>,
     skipped: u64,
     coverage: Coverage,
+    /// `None` before the first FIT file.
+    fit: Option<fitconform_fit::Checker<'static>>,
 }
 
 /// What a format's checker found out about one file.
@@ -32,7 +34,7 @@ struct Inspection {
 
 impl<'c> Inspector<'c> {
     pub(crate) fn new(checker: &'c Checker) -> Self {
-        Self { checker, files: Vec::new(), skipped: 0, coverage: Coverage::default() }
+        Self { checker, files: Vec::new(), skipped: 0, coverage: Coverage::default(), fit: None }
     }
 
     /// Takes in another thread's share. Its files come after these.
@@ -50,14 +52,25 @@ impl<'c> Inspector<'c> {
         report
     }
 
-    fn inspect(&self, format: Format, content: &mut dyn Read) -> io::Result<Inspection> {
+    /// A collector that puts into words only what the report will show.
+    fn collector(&self) -> Findings {
+        let least = match self.checker.wording {
+            _ if self.checker.wants_coverage => return Findings::default(),
+            Wording::All => return Findings::default(),
+            Wording::SummaryBeyond(files) if self.files.len() >= files => Severity::Error,
+            Wording::SummaryBeyond(_) | Wording::NoNotes => Severity::Warning,
+        };
+        Findings::brief(Arc::clone(&self.checker.policy), least)
+    }
+
+    fn inspect(&mut self, format: Format, content: &mut dyn Read) -> io::Result<Inspection> {
         let plain = |summary, findings| Inspection { summary, findings, ..Inspection::default() };
         Ok(match format {
             Format::Fit => {
+                let findings = self.collector();
                 let profile = self.checker.profile.unwrap_or_else(Profile::builtin);
-                let brief = || Findings::brief(Arc::clone(&self.checker.policy));
-                let findings = self.checker.hides_notes.then(brief).unwrap_or_default();
-                let checked = fitconform_fit::check_into(findings, content, profile)?;
+                let fit = self.fit.get_or_insert_with(|| fitconform_fit::Checker::new(profile));
+                let checked = fit.check_into(findings, content)?;
                 Inspection {
                     summary: checked.summary(),
                     findings: checked.findings,

@@ -55,8 +55,18 @@ pub struct Checker {
     /// The built-in profile is read only when a FIT file needs it.
     profile: Option<&'static Profile>,
     wants_coverage: bool,
-    /// Whether the report will only count notes, so that they need no words.
-    pub(crate) hides_notes: bool,
+    pub(crate) wording: Wording,
+}
+
+/// Which findings the report will put into words. It only counts the others.
+#[derive(Debug, Clone, Copy, Default)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) enum Wording {
+    #[default]
+    All,
+    NoNotes,
+    /// No notes and, if there are more files than this, no warnings either.
+    SummaryBeyond(usize),
 }
 
 impl Checker {

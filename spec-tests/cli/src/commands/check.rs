@@ -74,7 +74,7 @@ impl Args {
 
     fn checker(&self) -> Result<Checker> {
         let mut checker = Checker::new().policy(self.policy.resolve()?).coverage(self.coverage);
-        checker.hides_notes = self.presentation.hides_notes(&self.selection);
+        checker.wording = self.presentation.wording(&self.selection);
         if let Some(profile) = self.profile.import()? {
             checker = checker.profile(profile);
         }

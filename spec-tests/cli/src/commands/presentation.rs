@@ -1,5 +1,6 @@
 //! The flags that choose a report's form and place, for every command that gives one.
 
+use crate::check::Wording;
 use crate::files::output;
 use crate::render::{self, Detail, Options, style};
 use crate::shell::command_line;
@@ -93,9 +94,12 @@ impl Presentation {
         self.output.as_deref().filter(|path| !output::is_stdout(path))
     }
 
-    /// Whether notes will only be counted.
-    pub(crate) fn hides_notes(&self, selection: &FileSelection) -> bool {
-        self.format == Form::Text && !self.notes && selection.show.is_empty()
+    /// Which findings of a check will be put into words.
+    pub(crate) fn wording(&self, selection: &FileSelection) -> Wording {
+        if self.format != Form::Text || self.notes || !selection.show.is_empty() {
+            return Wording::All;
+        }
+        if selection.verbose { Wording::NoNotes } else { Wording::SummaryBeyond(render::HANDFUL) }
     }
 
     /// Fails now if [`Self::show`] would refuse the file, so that no long run is wasted.

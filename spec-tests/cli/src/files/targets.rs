@@ -4,9 +4,12 @@ use super::guard;
 use crate::archive::{self, Input, Visitor};
 use anyhow::{Result, ensure};
 use std::fs::File;
-use std::io;
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
+
+/// A small file comes in one call to the system. Larger reads go past this buffer.
+const FIRST_READ_BYTES: usize = 12 << 10;
 
 /// One file to look at.
 pub(crate) struct Target {
@@ -27,7 +30,7 @@ impl Target {
         if self.path == Path::new("-") {
             return archive::visit(name, Input::Stream(&mut io::stdin().lock()), true, visitor);
         }
-        let mut file = match File::open(&self.path) {
+        let file = match File::open(&self.path) {
             Ok(file) => file,
             // A dangling link that does not even look like ours is a file of another format.
             Err(_) if !self.named && !self.path.exists() && !archive::has_known_extension(name) => {
@@ -37,6 +40,7 @@ impl Target {
         };
         // Folders give only plain files, but the user can name a pipe, such as `<(curl ...)`.
         let is_plain = !self.named || file.metadata().is_ok_and(|metadata| metadata.is_file());
+        let mut file = BufReader::with_capacity(FIRST_READ_BYTES, file);
         let input = if is_plain { Input::Seekable(&mut file) } else { Input::Stream(&mut file) };
         archive::visit(name, input, self.named, visitor);
     }

@@ -40,7 +40,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 /// With more files than this, a report opens on a summary.
-const HANDFUL: usize = 5;
+pub(crate) const HANDFUL: usize = 5;
 
 /// The form of a report.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

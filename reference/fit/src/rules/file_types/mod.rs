@@ -17,6 +17,7 @@ mod workout_targets;
 pub(super) use order::Order;
 use std::sync::OnceLock;
 
+use super::plans::Plans;
 use super::{Rules, sense};
 use crate::{Profile, known};
 use activity::required;
@@ -49,8 +50,8 @@ pub(super) struct FileType {
     pub(super) needs_time_created: bool,
     /// What its table in the specification asks for.
     needs: &'static [&'static [Need]],
-    /// What its prose asks for.
-    prose: fn() -> Rules<'static>,
+    /// Adds the rules for what its prose asks for.
+    prose: fn(&mut Rules<'_>),
 }
 
 macro_rules! file_types {
@@ -60,7 +61,7 @@ macro_rules! file_types {
             name: $name,
             needs_time_created: $created,
             needs: &[$($needs),*],
-            prose: || vec![$(Box::new($rule)),*],
+            prose: |_rules| { $(_rules.push(Box::new($rule));)* },
         }),*];
     };
 }
@@ -120,18 +121,17 @@ const DATED: [&str; 7] = [
 ];
 
 impl FileType {
-    pub(super) fn rules(&self) -> Rules<'static> {
-        let mut rules = (self.prose)();
+    pub(super) fn add_rules<'m>(&self, rules: &mut Rules<'m>, plans: &'m mut Plans<sense::Plan>) {
+        (self.prose)(rules);
         // A device file says what a device can do, and holds nothing that was measured or planned.
         if self.number != DEVICE {
-            rules.append(&mut sense::rules(DATED.contains(&self.name)));
+            rules.extend(sense::rules(DATED.contains(&self.name), plans));
         }
         static RESOLVED: [OnceLock<table::Resolved>; 17] = [const { OnceLock::new() }; 17];
         let position = ALL.iter().position(|other| other.number == self.number).unwrap_or(0);
         let resolved =
             RESOLVED[position].get_or_init(|| table::Resolved::new(self.name, self.needs));
         rules.push(Box::new(Table::new(resolved)));
-        rules
     }
 }
 

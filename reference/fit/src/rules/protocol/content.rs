@@ -8,7 +8,8 @@ use crate::known::{
 };
 use crate::profile::{FieldInfo, Meaning};
 use crate::rules::Rule;
-use crate::wire::{Definition, FieldDef, Header, LOCAL_TYPES, Record, Sieve};
+use crate::rules::plans::Plans;
+use crate::wire::{Definition, FieldDef, Header, Record, Sieve};
 use crate::{BaseType, Profile};
 use fitconform_core::{Breach, Clause, Findings, clauses};
 
@@ -51,15 +52,18 @@ const AXES: [u8; 3] =
     [gyroscope_data::GYRO_X, gyroscope_data::GYRO_X + 1, gyroscope_data::GYRO_X + 2];
 
 /// Checks the fields whose bytes can be wrong in themselves.
-pub(crate) struct Content<'p> {
+pub(crate) struct Content<'m, 'p> {
     profile: &'p Profile,
     /// The clause that an unlisted enum value breaks in this file.
     unlisted: &'static Clause,
-    plans: [Plan<'p>; LOCAL_TYPES],
+    plans: &'m mut Plans<Plan<'p>>,
 }
 
+/// What to look at in one definition, and in its records.
 #[derive(Default)]
-struct Plan<'p> {
+pub(crate) struct Plan<'p> {
+    /// The first field that should have a certain base type, and any others that lack theirs.
+    typed: Vec<Typed>,
     strings: Vec<FieldDef>,
     /// The string fields that the profile makes arrays.
     string_arrays: Vec<FieldDef>,
@@ -67,11 +71,40 @@ struct Plan<'p> {
     enums: Vec<(FieldDef, &'p FieldInfo)>,
 }
 
-impl<'p> Content<'p> {
-    pub(crate) fn new(profile: &'p Profile, header: &Header) -> Self {
+/// A field, and the base type that it should have.
+struct Typed {
+    field: FieldDef,
+    wanted: BaseType,
+    is_right: bool,
+}
+
+impl<'p> Plan<'p> {
+    fn new(definition: &Definition, profile: &'p Profile) -> Self {
+        let (mut plan, message) = (Self::default(), profile.message(definition.num));
+        // A field whose type is unknown or does not suit its size has had its finding.
+        let is_readable = |field: &&FieldDef| BaseType::from_code(field.code) == Some(field.base);
+        for &field in definition.fields.iter().filter(is_readable) {
+            let info = message.and_then(|message| message.field(field.num));
+            let typed = Typed::new(definition, field, info);
+            plan.typed.extend(typed.filter(|typed| !typed.is_right || plan.typed.is_empty()));
+            if field.base != BaseType::String {
+                let closed = info.filter(|info| info.may_be_closed && info.can_read(field.base));
+                plan.enums.extend(closed.map(|info| (field, info)));
+            } else if info.is_some_and(FieldInfo::is_array) {
+                plan.string_arrays.push(field);
+            } else {
+                plan.strings.push(field);
+            }
+        }
+        plan
+    }
+}
+
+impl<'m, 'p> Content<'m, 'p> {
+    pub(crate) fn new(profile: &'p Profile, header: &Header, plans: &'m mut Plans<Plan<'p>>) -> Self {
         let is_newer = profile.version().is_some_and(|ours| header.profile() > ours);
         let unlisted = if is_newer { &NEWER_VALUE } else { &ENUM_VALUE };
-        Self { profile, unlisted, plans: Default::default() }
+        Self { profile, unlisted, plans }
     }
 
     fn check_enum(
@@ -111,30 +144,12 @@ impl<'p> Content<'p> {
     }
 }
 
-impl Rule for Content<'_> {
+impl Rule for Content<'_, '_> {
     fn prepare(&mut self, definition: &Definition, out: &mut Findings) -> bool {
         record_header::first_use(out);
-        let message = self.profile.message(definition.num);
-        let plan = &mut self.plans[definition.header().local()];
-        plan.strings.clear();
-        plan.string_arrays.clear();
-        plan.enums.clear();
-        // A field whose type is unknown or does not suit its size has had its finding.
-        for field in definition
-            .fields
-            .iter()
-            .filter(|field| BaseType::from_code(field.code) == Some(field.base))
-        {
-            let info = message.and_then(|message| message.field(field.num));
-            check_base_type(self.profile, definition, field, info, out);
-            if field.base != BaseType::String {
-                let closed = info.filter(|info| info.may_be_closed && info.can_read(field.base));
-                plan.enums.extend(closed.map(|info| (*field, info)));
-            } else if info.is_some_and(FieldInfo::is_array) {
-                plan.string_arrays.push(*field);
-            } else {
-                plan.strings.push(*field);
-            }
+        let plan = self.plans.prepare(definition, || Plan::new(definition, self.profile));
+        for typed in &plan.typed {
+            typed.check(definition, self.profile, out);
         }
         plan.strings.len() + plan.string_arrays.len() + plan.enums.len() > 0
             || SENSORS.contains(&definition.num)
@@ -147,7 +162,7 @@ impl Rule for Content<'_> {
         {
             self.unlisted = &OWNER_VALUE;
         }
-        let plan = &self.plans[record.header().local()];
+        let Some(plan) = self.plans.of(record) else { return };
         for field in &plan.strings {
             check_string(record, field, || self.profile.field_label(record.num(), field.num), out);
         }
@@ -169,7 +184,7 @@ impl Rule for Content<'_> {
     }
 
     fn narrow(&self, record: &Record<'_>, sieve: &mut Sieve) -> bool {
-        let plan = &self.plans[record.header().local()];
+        let Some(plan) = self.plans.of(record) else { return false };
         let has_text = !plan.strings.is_empty() || !plan.string_arrays.is_empty();
         // A subfield depends on other fields too.
         let is_settled = |(field, info): &(FieldDef, &FieldInfo)| {
@@ -198,34 +213,26 @@ fn common_base_type(message: u16, field: u8) -> Option<BaseType> {
     }
 }
 
-#[inline]
-fn check_base_type(
-    profile: &Profile,
-    definition: &Definition,
-    field: &FieldDef,
-    info: Option<&FieldInfo>,
-    out: &mut Findings,
-) {
-    let wanted = info.map(FieldInfo::base_type).or(common_base_type(definition.num, field.num));
-    let Some(wanted) = wanted else { return };
-    // The protocol has no base type for bool, and Garmin's files use both.
-    let is_flag = field.base == BaseType::Uint8
-        && info.is_some_and(|info| info.main().meaning() == Meaning::Bool);
-    out.check_each(
-        &PROFILE_TYPE,
-        field.subject(definition),
-        field.base == wanted || is_flag,
-        || {
+impl Typed {
+    /// `None` if any base type will do.
+    fn new(definition: &Definition, field: FieldDef, info: Option<&FieldInfo>) -> Option<Self> {
+        let wanted = info.map(FieldInfo::base_type).or(common_base_type(definition.num, field.num))?;
+        // The protocol has no base type for bool, and Garmin's files use both.
+        let is_flag = field.base == BaseType::Uint8
+            && info.is_some_and(|info| info.main().meaning() == Meaning::Bool);
+        Some(Self { field, wanted, is_right: field.base == wanted || is_flag })
+    }
+
+    fn check(&self, definition: &Definition, profile: &Profile, out: &mut Findings) {
+        let Self { field, wanted, is_right } = self;
+        out.check_each(&PROFILE_TYPE, field.subject(definition), *is_right, || {
             let name = profile.field_label(definition.num, field.num);
             let found =
                 format!("{name} is declared as {}, but the profile has {wanted}", field.base);
-            Breach::new(
-                definition.field_place(field),
-                found,
-                format!("{:02x} for {wanted}", wanted.code()),
-            )
-        },
-    );
+            let expected = format!("{:02x} for {wanted}", wanted.code());
+            Breach::new(definition.field_place(field), found, expected)
+        });
+    }
 }
 
 fn check_samples(profile: &Profile, record: &Record<'_>, out: &mut Findings) {

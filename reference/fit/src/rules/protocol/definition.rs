@@ -97,11 +97,10 @@ pub(crate) fn check(definition: &Definition, profile: &Profile, out: &mut Findin
             "at most 255 in all",
         )
     });
-    // The first field exercises every clause. After it, only a field with a fault needs a look.
-    for (position, field) in definition.fields.iter().enumerate() {
-        if position == 0 || !is_sound(definition, field) {
-            check_field(definition, field, profile, out);
-        }
+    // If all fields are plain, the first exercises every clause and the rest need no look.
+    let doubtful = if definition.has_plain_fields { 1 } else { usize::MAX };
+    for field in definition.fields.iter().take(doubtful) {
+        check_field(definition, field, profile, out);
     }
     for position in 0..definition.developer.len() {
         check_developer_field(definition, position, out);
@@ -127,15 +126,6 @@ fn check_developer_field(definition: &Definition, position: usize, out: &mut Fin
     out.check_each(&SIZE_ZERO, subject, field.size > 0, || {
         breach("has size 0", "a size of 1 or more")
     });
-}
-
-/// Whether a field meets all clauses of [`check_field`].
-fn is_sound(definition: &Definition, field: &FieldDef) -> bool {
-    // A type that is unknown, or does not suit the size, is read as another, with another code.
-    field.code == field.base.code()
-        && field.size > 0
-        && field.num != u8::MAX
-        && definition.is_first(field)
 }
 
 fn check_field(definition: &Definition, field: &FieldDef, profile: &Profile, out: &mut Findings) {

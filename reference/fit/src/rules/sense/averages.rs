@@ -43,22 +43,25 @@ struct Reversal {
     upper: f64,
 }
 
-/// Indexes in `Averages::tallies`.
-pub(super) type Plan = Vec<usize>;
+pub(super) type Plan = Vec<Watch>;
+
+pub(super) struct Watch {
+    fields: Ordered,
+    /// The index in `Averages::tallies`.
+    tally: usize,
+}
+
+pub(super) fn plan(definition: &Definition, fields: &Fields) -> Plan {
+    let is_defined = |info: &FieldInfo| definition.field(info.num()).is_some();
+    let pairs = fields.ordered.iter().filter(|pair| is_defined(pair.lower) && is_defined(pair.upper));
+    pairs.map(|&fields| Watch { fields, tally: 0 }).collect()
+}
 
 impl Averages {
-    pub(super) fn prepare(
-        &mut self,
-        definition: &Definition,
-        fields: &Fields,
-        plan: &mut Plan,
-    ) -> bool {
-        plan.clear();
-        let is_defined = |info: &FieldInfo| definition.field(info.num()).is_some();
-        for &pair in &fields.ordered {
-            if is_defined(pair.lower) && is_defined(pair.upper) {
-                plan.push(self.tally(definition.num, pair));
-            }
+    /// Ties a plan to this file's tallies. Returns whether it has anything to look at.
+    pub(super) fn prepare(&mut self, message: u16, plan: &mut Plan) -> bool {
+        for watch in plan.iter_mut() {
+            watch.tally = self.tally(message, watch.fields);
         }
         !plan.is_empty()
     }
@@ -73,8 +76,8 @@ impl Averages {
     }
 
     pub(super) fn record(&mut self, record: &Record<'_>, plan: &Plan) {
-        for &index in plan {
-            self.tallies[index].compare(record);
+        for watch in plan {
+            self.tallies[watch.tally].compare(record);
         }
     }
 

@@ -18,8 +18,9 @@ mod references;
 mod times;
 pub(super) mod track;
 
-use super::{Rule, Rules};
-use crate::wire::{Definition, LOCAL_TYPES, Record, Sieve};
+use super::Rule;
+use super::plans::Plans;
+use crate::wire::{Definition, Record, Sieve};
 use fitconform_core::{Clause, Findings, Place};
 
 pub(super) static GROUPS: &[&[&Clause]] = &[
@@ -34,43 +35,52 @@ pub(super) static GROUPS: &[&[&Clause]] = &[
 
 /// The rules for a file that holds measurements or plans. `needs_date` says whether its content is
 /// of little use without one.
-pub(super) fn rules(needs_date: bool) -> Rules<'static> {
-    let values = Values { times: times::Times::new(needs_date), ..Values::default() };
-    vec![Box::new(values), Box::<references::References>::default()]
+pub(super) fn rules(needs_date: bool, plans: &mut Plans<Plan>) -> [Box<dyn Rule + '_>; 2] {
+    let values = Values {
+        times: times::Times::new(needs_date),
+        ranges: ranges::Ranges::default(),
+        averages: averages::Averages::default(),
+        positions: positions::Positions::default(),
+        plans,
+    };
+    [Box::new(values), Box::<references::References>::default()]
 }
 
 /// The checks of single values. They are one rule, since nearly every record needs them all.
-#[derive(Default)]
-struct Values {
+struct Values<'m> {
     times: times::Times,
     ranges: ranges::Ranges,
     averages: averages::Averages,
     positions: positions::Positions,
-    plans: [Plan; LOCAL_TYPES],
+    plans: &'m mut Plans<Plan>,
 }
 
 /// What to look at in the records of one definition.
-#[derive(Default)]
-struct Plan {
+pub(crate) struct Plan {
     times: times::Plan,
     ranges: ranges::Plan,
     averages: averages::Plan,
     positions: positions::Plan,
 }
 
-impl Rule for Values {
+impl Rule for Values<'_> {
     fn prepare(&mut self, definition: &Definition, out: &mut Findings) -> bool {
         let Some(fields) = fields::of_message(definition.num) else { return false };
-        let plan = &mut self.plans[definition.header().local()];
+        let plan = self.plans.prepare(definition, || Plan {
+            times: times::plan(definition, fields),
+            ranges: ranges::plan(definition, fields),
+            averages: averages::plan(definition, fields),
+            positions: positions::plan(definition, fields),
+        });
         // Each must be asked, so `|` and not `||`.
-        self.times.prepare(definition, fields, &mut plan.times, out)
-            | self.ranges.prepare(definition, fields, &mut plan.ranges, out)
-            | self.averages.prepare(definition, fields, &mut plan.averages)
-            | self.positions.prepare(definition, fields, &mut plan.positions, out)
+        times::prepare(&mut plan.times, out)
+            | self.ranges.prepare(definition.num, &mut plan.ranges, out)
+            | self.averages.prepare(definition.num, &mut plan.averages)
+            | self.positions.prepare(definition.num, &mut plan.positions, out)
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        let plan = &mut self.plans[record.header().local()];
+        let Some(plan) = self.plans.of_mut(record) else { return };
         self.times.record(record, &mut plan.times);
         self.ranges.record(record, &plan.ranges);
         self.positions.record(record, &plan.positions, out);
@@ -80,15 +90,18 @@ impl Rule for Values {
     }
 
     fn narrow(&self, record: &Record<'_>, sieve: &mut Sieve) -> bool {
-        let plan = &self.plans[record.header().local()];
+        let Some(plan) = self.plans.of(record).filter(|plan| plan.averages.is_empty()) else {
+            return false;
+        };
         times::narrow(record, &plan.times, sieve);
-        plan.averages.is_empty()
-            && ranges::narrow(record, &plan.ranges, sieve)
+        ranges::narrow(record, &plan.ranges, sieve)
             && positions::narrow(record, &plan.positions, sieve)
     }
 
     fn count_unseen(&mut self, local: usize, records: u64) {
-        self.ranges.count_unseen(&self.plans[local].ranges, records);
+        if let Some(plan) = self.plans.of_local(local) {
+            self.ranges.count_unseen(&plan.ranges, records);
+        }
     }
 
     fn conclude(&mut self, out: &mut Findings) {

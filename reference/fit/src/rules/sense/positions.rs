@@ -68,9 +68,18 @@ impl Occurrences {
 pub(super) type Plan = Vec<Watch>;
 
 pub(super) struct Watch {
+    fields: PositionFields,
     slots: PositionSlots,
     /// The index in `Positions::tallies`.
     tally: usize,
+}
+
+pub(super) fn plan(definition: &Definition, fields: &Fields) -> Plan {
+    let watch = |&fields: &PositionFields| {
+        let slots = PositionSlots::new(definition, fields.lat, fields.long);
+        (slots.lat.exists() || slots.long.exists()).then_some(Watch { fields, slots, tally: 0 })
+    };
+    fields.positions.iter().filter_map(watch).collect()
 }
 
 /// Narrows `sieve` to real positions, or to none. Returns `false` if this record has another kind.
@@ -93,20 +102,11 @@ pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) -> boo
 }
 
 impl Positions {
-    pub(super) fn prepare(
-        &mut self,
-        definition: &Definition,
-        fields: &Fields,
-        plan: &mut Plan,
-        out: &mut Findings,
-    ) -> bool {
-        plan.clear();
-        for &pair in &fields.positions {
-            let slots = PositionSlots::new(definition, pair.lat, pair.long);
-            if slots.lat.exists() || slots.long.exists() {
-                plan.push(Watch { slots, tally: self.tally(definition.num, pair) });
-                out.exercise(&PAIR);
-            }
+    /// Ties a plan to this file's tallies. Returns whether it has anything to look at.
+    pub(super) fn prepare(&mut self, message: u16, plan: &mut Plan, out: &mut Findings) -> bool {
+        for watch in plan.iter_mut() {
+            watch.tally = self.tally(message, watch.fields);
+            out.exercise(&PAIR);
         }
         !plan.is_empty()
     }

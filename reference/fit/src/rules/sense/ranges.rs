@@ -50,7 +50,6 @@ struct Stray {
     first_stored: f64,
 }
 
-#[derive(Default)]
 pub(super) struct Plan {
     /// The index in `Ranges::kinds`.
     kind: usize,
@@ -88,6 +87,11 @@ impl Bound {
     }
 }
 
+pub(super) fn plan(definition: &Definition, fields: &Fields) -> Plan {
+    let bounds = fields.limited.iter().filter_map(|&field| Bound::new(definition, field));
+    Plan { kind: 0, bounds: bounds.collect() }
+}
+
 /// Narrows `sieve` to values within their limits. Returns `false` if this record has another.
 pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) -> bool {
     if record.num() == session::NUM || plan.bounds.iter().any(|bound| bound.excludes(record.bytes))
@@ -109,26 +113,17 @@ pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) -> boo
 }
 
 impl Ranges {
-    pub(super) fn prepare(
-        &mut self,
-        definition: &Definition,
-        fields: &Fields,
-        plan: &mut Plan,
-        out: &mut Findings,
-    ) -> bool {
-        plan.bounds.clear();
-        plan.bounds
-            .extend(fields.limited.iter().filter_map(|&field| Bound::new(definition, field)));
-        plan.kind =
-            self.kinds.iter().position(|kind| kind.num == definition.num).unwrap_or_else(|| {
-                self.kinds.push(Kind { num: definition.num, messages: 0 });
-                self.kinds.len() - 1
-            });
+    /// Ties a plan to this file's counts. Returns whether it has anything to look at.
+    pub(super) fn prepare(&mut self, message: u16, plan: &mut Plan, out: &mut Findings) -> bool {
+        plan.kind = self.kinds.iter().position(|kind| kind.num == message).unwrap_or_else(|| {
+            self.kinds.push(Kind { num: message, messages: 0 });
+            self.kinds.len() - 1
+        });
         if !plan.bounds.is_empty() {
             out.exercise(&RANGE);
             out.exercise(&OUTLIER);
         }
-        !plan.bounds.is_empty() || definition.num == session::NUM
+        !plan.bounds.is_empty() || message == session::NUM
     }
 
     #[inline(always)]

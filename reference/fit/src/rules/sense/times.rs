@@ -80,6 +80,25 @@ pub(super) struct Watch {
     last_seen: Option<u32>,
 }
 
+pub(super) fn plan(definition: &Definition, fields: &Fields) -> Plan {
+    let watch = |&field: &&'static FieldInfo| {
+        let slot = Slot::unsigned(definition, field.num());
+        slot.exists().then_some(Watch { slot, field, last_seen: None })
+    };
+    fields.times.iter().filter_map(watch).collect()
+}
+
+/// Starts a plan afresh. Returns whether it has anything to look at.
+pub(super) fn prepare(plan: &mut Plan, out: &mut Findings) -> bool {
+    if plan.is_empty() {
+        return false;
+    }
+    plan.iter_mut().for_each(|watch| watch.last_seen = None);
+    out.exercise(&UNIX);
+    out.exercise(&FAR_FUTURE);
+    true
+}
+
 /// Narrows `sieve` to the times that need no look.
 pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) {
     for watch in plan {
@@ -92,25 +111,6 @@ pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) {
 impl Times {
     pub(super) fn new(needs_date: bool) -> Self {
         Self { needs_date, ..Self::default() }
-    }
-
-    pub(super) fn prepare(
-        &self,
-        definition: &Definition,
-        fields: &Fields,
-        plan: &mut Plan,
-        out: &mut Findings,
-    ) -> bool {
-        plan.clear();
-        for &field in &fields.times {
-            let slot = Slot::unsigned(definition, field.num());
-            if slot.exists() {
-                plan.push(Watch { slot, field, last_seen: None });
-                out.exercise(&UNIX);
-                out.exercise(&FAR_FUTURE);
-            }
-        }
-        !plan.is_empty()
     }
 
     #[inline(always)]
