@@ -7,7 +7,9 @@ use fitconform_core::text::is_unprintable;
 use fitconform_fit::Message;
 use fitconform_fit::json::{self, Form, Line, Printer};
 use fitconform_fit::plugins::{self, Calibration, HeartRate, Monitoring};
-use fitconform_fit::{ByteOrder, Checker, DecodeError, Decoder, Profile, WriteOptions, Writer, text};
+use fitconform_fit::{
+    ByteOrder, Checker, DecodeError, Decoder, Profile, WriteOptions, Writer, text,
+};
 use serde_json::Value;
 use std::io::{self, Read};
 

@@ -151,7 +151,8 @@ impl Findings {
         }
     }
 
-    fn describes(&self, clause: &Clause) -> bool {
+    /// Whether it puts a breach of `clause` into words. Only a [brief](Self::brief) one may not.
+    pub fn describes(&self, clause: &Clause) -> bool {
         self.brevity.as_ref().is_none_or(|it| it.policy.severity(clause) >= Some(it.least))
     }
 

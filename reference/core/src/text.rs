@@ -39,8 +39,8 @@ pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
 /// A count and its noun: "1 file", "2 files".
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     match number.try_into().unwrap_or(u64::MAX) {
-        1 => format!("1 {noun}"),
-        number => format!("{number} {noun}s"),
+        1 => ["1 ", noun].concat(),
+        number => [&number.to_string(), " ", noun, "s"].concat(),
     }
 }
 

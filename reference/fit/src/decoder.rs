@@ -134,7 +134,7 @@ impl<'p, R: Read> Decoder<'p, R> {
                         .resolve(definition, interpreter.profile);
                 }
                 Some(Event::Header(_)) => interpreter.start_file(),
-                Some(Event::Damage(damage)) => return Err(DecodeError::Damaged(Box::new(damage))),
+                Some(Event::Damage(damage)) => return Err(DecodeError::Damaged(damage)),
                 Some(Event::Definition(_) | Event::End(_)) => {}
                 None => return Ok(None),
             }

@@ -51,7 +51,7 @@ pub fn write(bytes: &[u8]) -> Result<(String, Notes), Box<Damage>> {
                     table.data(record.header().local(), message);
                 }
             }
-            Event::Damage(damage) => return Err(Box::new(damage)),
+            Event::Damage(damage) => return Err(damage),
             Event::End(_) => {}
         }
     }

@@ -27,16 +27,25 @@ pub struct Checked {
 impl Checked {
     /// A few words on the content, such as "activity, 22 messages".
     pub fn summary(&self) -> String {
-        let mut phrases = Vec::new();
-        phrases.extend((!self.file_types.is_empty()).then(|| self.file_types.join(" + ")));
-        phrases.extend((self.parts > 0).then(|| count(self.messages, "message")));
-        phrases.extend((self.parts > 1).then(|| format!("{} chained files", self.parts)));
+        let mut summary = String::with_capacity(32);
+        for name in &self.file_types {
+            summary.extend([if summary.is_empty() { "" } else { " + " }, name]);
+        }
+        let mut add = |phrase: String| {
+            summary.extend([if summary.is_empty() { "" } else { ", " }, &phrase]);
+        };
+        if self.parts > 0 {
+            add(count(self.messages, "message"));
+        }
+        if self.parts > 1 {
+            add(format!("{} chained files", self.parts));
+        }
         if !self.types_without_rules.is_empty() {
-            phrases.push(format!(
+            add(format!(
                 "no rules for {}, so protocol checks only",
                 self.types_without_rules.join(" or ")
             ));
         }
-        phrases.join(", ")
+        summary
     }
 }

@@ -78,7 +78,7 @@ impl<'p> Checker<'p> {
             Some(Event::Header(header)) => Some(header.clone()),
             // Without a header the reader has only this to say.
             Some(Event::Damage(damage)) => {
-                framing::damage(damage, &mut checked.findings);
+                framing::damage(*damage, &mut checked.findings);
                 None
             }
             _ => None,
@@ -112,7 +112,7 @@ impl<'p> Checker<'p> {
         while let Some(event) = reader.next()? {
             match event {
                 Event::Header(header) => return Ok(Some(header.clone())),
-                Event::Damage(damage) => framing::damage(damage, &mut checked.findings),
+                Event::Damage(damage) => framing::damage(*damage, &mut checked.findings),
                 Event::Definition(definition) => part.definition(definition, &mut checked.findings),
                 Event::Record(record) => part.record(&record, record.bytes, checked),
                 Event::End(end) => part.finish(&end, checked),

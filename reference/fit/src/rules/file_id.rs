@@ -10,6 +10,7 @@ use crate::known::file_id::{
 use crate::wire::{Header, Kept, Record};
 use fitconform_core::text::shorten;
 use fitconform_core::{Breach, Clause, Findings, Place, clauses};
+use std::borrow::Cow;
 
 clauses! {
     REQUIRED = "fit.file-id.required", PROTOCOL["4.8", "4.8.1"], Must Writer Stated Error,
@@ -73,16 +74,22 @@ pub struct Identity {
 
 /// The maker and the product that a `file_id` names.
 pub(super) fn writer(record: &Record<'_>) -> Option<String> {
-    let name = |num| Some(record.reading(num)?.name_of(record.uint(num)?)?.to_owned());
+    let name = |num| Some(Cow::from(record.reading(num)?.name_of(record.uint(num)?)?));
     let maker = record.uint(MANUFACTURER)?;
-    let maker = name(MANUFACTURER).unwrap_or_else(|| format!("manufacturer {maker}"));
-    let product_name = record.text(file_id::PRODUCT_NAME).map(String::from_utf8_lossy);
-    let product = name(PRODUCT)
-        .or_else(|| product_name.map(|name| shorten(&name, 40).into_owned()))
-        .or_else(|| record.uint(PRODUCT).filter(|&id| id > 0).map(|id| format!("product {id}")));
-    Some(product.map_or(maker.clone(), |product| format!("{maker} {product}")))
+    let maker = name(MANUFACTURER).unwrap_or_else(|| format!("manufacturer {maker}").into());
+    let own_name = || {
+        let name = String::from_utf8_lossy(record.text(file_id::PRODUCT_NAME)?);
+        Some(shorten(&name, 40).into_owned().into())
+    };
+    let number = || Some(format!("product {}", record.uint(PRODUCT).filter(|&id| id > 0)?).into());
+    Some(match name(PRODUCT).or_else(own_name).or_else(number) {
+        Some(product) => [&*maker, " ", &product].concat(),
+        None => maker.into_owned(),
+    })
 }
 
+/// Enough for the usual key of an [`Identity`].
+const KEY_BYTES: usize = 112;
 const FNV_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
 const FNV_PRIME: u64 = 0x0000_0100_0000_01b3;
 
@@ -154,7 +161,7 @@ impl FileId {
             require(&CREATED, record, TIME_CREATED, out);
         }
         if is_plan {
-            self.identity = identity(record);
+            self.identity = identity(record, out);
         }
         Some(kind)
     }
@@ -168,11 +175,14 @@ impl FileId {
             (None, None) => return,
         };
         early.with_record(|early| {
-            let found = format!(
-                "{} comes before the file_id",
-                Profile::builtin().message_label(early.num())
-            );
-            out.breach(clause, || Breach::new(early.place(), found, "a file_id record"));
+            out.breach(clause, || {
+                let name = Profile::builtin().message_label(early.num());
+                Breach::new(
+                    early.place(),
+                    format!("{name} comes before the file_id"),
+                    "a file_id record",
+                )
+            });
         });
     }
 
@@ -196,20 +206,20 @@ fn require(clause: &'static Clause, record: &Record<'_>, num: u8, out: &mut Find
     out.check_each(clause, num.into(), record.has(num), || super::view::missing(record, &[num]));
 }
 
-fn identity(record: &Record<'_>) -> Option<Identity> {
-    let named = |num| {
-        let name = Profile::builtin().field(file_id::NUM, num)?.name();
-        Some(format!("{name} {}", record.uint(num)?))
-    };
-    let fields = [TYPE, MANUFACTURER, PRODUCT, SERIAL_NUMBER, TIME_CREATED, NUMBER];
-    let given: Vec<_> = fields.into_iter().filter_map(named).collect();
+fn identity(record: &Record<'_>, out: &Findings) -> Option<Identity> {
+    let named =
+        |num| Some((Profile::builtin().field(file_id::NUM, num)?.name(), record.uint(num)?));
+    let fields = [TYPE, MANUFACTURER, PRODUCT, SERIAL_NUMBER, TIME_CREATED, NUMBER].map(named);
     // A file with only a type is unfinished, and gets its identity from the device.
-    (given.len() > 1).then(|| Identity {
-        clause: &UNIQUE,
-        key: format!("file_id ({})", given.join(", ")),
-        fingerprint: FNV_BASIS,
-        place: record.place(),
-    })
+    fields.iter().flatten().nth(1)?;
+    let mut key = String::with_capacity(KEY_BYTES);
+    for (name, value) in fields.into_iter().flatten() {
+        let lead = if key.is_empty() { "file_id (" } else { ", " };
+        key.extend([lead, name, " ", itoa::Buffer::new().format(value)]);
+    }
+    key.push(')');
+    let place = if out.describes(&UNIQUE) { record.place() } else { Place::at(record.offset) };
+    Some(Identity { clause: &UNIQUE, key, fingerprint: FNV_BASIS, place })
 }
 
 /// Judges the `file_id` that says the file is of this `kind`.

@@ -1,8 +1,8 @@
 //! One file of a chain: shows each record to the rules that want it.
 
 use super::file_id::{self, FileId};
-use super::protocol::{common, content, definition, developer, framing, record_header};
 use super::plans::Plans;
+use super::protocol::{common, content, definition, developer, framing, record_header};
 use super::rule::Rules;
 use super::{Checked, consequences, file_types, sense};
 use crate::Profile;
@@ -95,7 +95,7 @@ impl<'m, 'p: 'm> Part<'m, 'p> {
     pub(super) fn definition(&mut self, definition: &Definition, out: &mut Findings) {
         definition::check(definition, self.profile, out);
         if !definition.repeated {
-            let local = definition.header().local();
+            let local = definition.local();
             self.drop_sieve(local);
             self.lanes[local].audience = None;
         }
@@ -105,7 +105,7 @@ impl<'m, 'p: 'm> Part<'m, 'p> {
     #[inline(always)]
     pub(super) fn record(&mut self, record: &Record<'_>, onward: &[u8], checked: &mut Checked) {
         checked.messages += 1;
-        let lane = &mut self.lanes[record.header().local()];
+        let lane = &mut self.lanes[record.local()];
         match lane.constant_audience {
             Some(audience) if lane.sieve.passes(onward) => {
                 lane.sifted += 1;
@@ -132,7 +132,7 @@ impl<'m, 'p: 'm> Part<'m, 'p> {
             checked.writer = checked.writer.take().or_else(|| file_id::writer(record));
             self.adopt(kind, checked);
         }
-        let (local, out) = (record.header().local(), &mut checked.findings);
+        let (local, out) = (record.local(), &mut checked.findings);
         record_header::check(record, out);
         let audience = match self.lanes[local].audience {
             Some(audience) => audience,
@@ -158,12 +158,12 @@ impl<'m, 'p: 'm> Part<'m, 'p> {
         }
         let wishes = self.rules.iter_mut().map(|rule| rule.prepare(definition, out));
         let audience = wishes.enumerate().map(|(index, wanted)| u32::from(wanted) << index).sum();
-        *self.lanes[definition.header().local()].audience.insert(audience)
+        *self.lanes[definition.local()].audience.insert(audience)
     }
 
     /// Makes a sieve for the records that are like this one.
     fn make_sieve(&mut self, record: &Record<'_>, audience: u32) {
-        let local = record.header().local();
+        let local = record.local();
         self.drop_sieve(local);
         let lane = &mut self.lanes[local];
         lane.sieve.open(record.bytes.len());

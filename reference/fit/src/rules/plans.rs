@@ -23,7 +23,7 @@ impl<P> Default for Plans<P> {
 impl<P> Plans<P> {
     /// Puts the plan of `definition` in force for its local type, and makes it if there is none.
     pub(super) fn prepare(&mut self, definition: &Definition, make: impl FnOnce() -> P) -> &mut P {
-        let local = definition.header().local();
+        let local = definition.local();
         let index = definition.entry.map_or(local, |entry| LOCAL_TYPES + entry);
         if self.all.len() <= index {
             self.all.resize_with(index + 1, || None);
@@ -44,11 +44,11 @@ impl<P> Plans<P> {
     /// The plan for a record, whose definition was prepared.
     #[inline]
     pub(super) fn of(&self, record: &Record<'_>) -> Option<&P> {
-        self.of_local(record.header().local())
+        self.of_local(record.local())
     }
 
     #[inline]
     pub(super) fn of_mut(&mut self, record: &Record<'_>) -> Option<&mut P> {
-        self.all.get_mut(self.in_force[record.header().local()])?.as_mut()
+        self.all.get_mut(self.in_force[record.local()])?.as_mut()
     }
 }

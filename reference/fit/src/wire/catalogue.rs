@@ -5,7 +5,6 @@ use foldhash::HashMap;
 use std::sync::Arc;
 
 /// The most definitions that are kept, and the most bytes that they may have as a file holds them.
-/// 178 public files from many makers have about a third of each.
 const MOST_ENTRIES: usize = 4096;
 const MOST_BYTES: usize = 256 << 10;
 

@@ -13,6 +13,7 @@ pub(crate) struct Definition {
     /// Whether it repeats, byte for byte, the definition that its local type had.
     pub(crate) repeated: bool,
     // Every record needs these, so they are copies that spare it a pointer.
+    local: u8,
     pub(crate) num: u16,
     pub(crate) order: ByteOrder,
     /// The length of a data record, header included. Zero while the local type is undefined.
@@ -166,7 +167,15 @@ impl Definition {
 
     pub(super) fn at(offset: u64, resolved: Arc<Resolved>) -> Self {
         let Resolved { num, order, record_length, timestamp_at, .. } = *resolved;
-        Self { offset, repeated: false, num, order, record_length, timestamp_at, resolved }
+        let local = resolved.header().local() as u8;
+        Self { offset, repeated: false, local, num, order, record_length, timestamp_at, resolved }
+    }
+
+    /// The local type that it defines.
+    #[inline]
+    pub(crate) fn local(&self) -> usize {
+        // The mask tells the compiler that the result is a safe index.
+        usize::from(self.local & 0x0F)
     }
 
     pub(super) fn undefine(&mut self) {

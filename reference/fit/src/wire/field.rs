@@ -36,7 +36,12 @@ enum Form {
 
 impl FieldDef {
     /// The field that the three bytes at `declared_at` of a definition declare.
-    pub(super) fn new(definition: &[u8], declared_at: usize, start: usize, order: ByteOrder) -> Self {
+    pub(super) fn new(
+        definition: &[u8],
+        declared_at: usize,
+        start: usize,
+        order: ByteOrder,
+    ) -> Self {
         let [num, size, code] = [0, 1, 2].map(|byte| definition[declared_at + byte]);
         let base = BaseType::readable(BaseType::from_code(code), size);
         let (declared_at, start) = (declared_at as u16, start as u32);

@@ -5,7 +5,8 @@
 
 use super::input::{Input, crc_without_start};
 use super::{
-    Catalogue, Damage, DamageKind, Definition, Header, LOCAL_TYPES, Record, RecordHeader, has_signature,
+    Catalogue, Damage, DamageKind, Definition, Header, LOCAL_TYPES, Record, RecordHeader,
+    has_signature,
 };
 
 use fitconform_core::{Place, limits::SNIFF_BYTES, sniff};
@@ -20,16 +21,16 @@ const SIZE_LOOKAHEAD: usize = 256 << 10;
 /// So many whole records past the declared end are no accident.
 const CONVINCING_RECORDS: usize = 3;
 
-/// The next thing in the stream.
+/// The next thing in the stream. The rare ones are boxed, so that the others are cheap to move.
 #[derive(Debug)]
 pub(crate) enum Event<'a> {
     /// Starts a file of the chain.
     Header(&'a Header),
     Definition(&'a Definition),
     Record(Record<'a>),
-    Damage(Damage),
+    Damage(Box<Damage>),
     /// Ends the file that the last header started.
-    End(End),
+    End(Box<End>),
 }
 
 /// How a file of the chain ended.
@@ -67,8 +68,8 @@ enum Step {
     Header,
     Definition(usize),
     Record(RecordHeader),
-    Damage(Damage),
-    End(End),
+    Damage(Box<Damage>),
+    End(Box<End>),
 }
 
 /// What a reader can hand on to the next one, to spare it work. No event depends on it.
@@ -197,7 +198,7 @@ impl<R: Read> Reader<R> {
     }
 
     fn report(&mut self, kind: DamageKind, place: Place) {
-        self.queued.push_back(Step::Damage(Damage { kind, place }));
+        self.queued.push_back(Step::Damage(Box::new(Damage { kind, place })));
     }
 
     fn read_header(&mut self) -> io::Result<()> {
@@ -425,12 +426,8 @@ impl<R: Read> Reader<R> {
     }
 
     fn end(&mut self, place: Place, crc: Option<Crc>, whole: bool) {
-        self.queued.push_back(Step::End(End {
-            place,
-            crc,
-            whole,
-            wrong_size: self.wrong_size.take(),
-        }));
+        let end = End { place, crc, whole, wrong_size: self.wrong_size.take() };
+        self.queued.push_back(Step::End(Box::new(end)));
         self.state = State::BeforeHeader;
     }
 }

@@ -40,7 +40,7 @@ impl RecordHeader {
 
     #[inline]
     pub(crate) fn local(self) -> usize {
-        // Every rule asks this of every record, and a table answers with no branch.
+        // The reader asks this of every record, and a table answers with no branch.
         static LOCALS: [u8; 256] = {
             let mut locals = [0; 256];
             let mut header = 0;
@@ -102,6 +102,11 @@ impl<'a> Record<'a> {
         RecordHeader(self.bytes[0])
     }
 
+    #[inline]
+    pub(crate) fn local(&self) -> usize {
+        self.definition.local()
+    }
+
     /// The global message number.
     #[inline]
     pub(crate) fn num(&self) -> u16 {
@@ -134,7 +139,8 @@ impl<'a> Record<'a> {
         let field = self.definition.field(num);
         field.is_some_and(|field| {
             field.with_first(self.bytes, |first| first != Number::Invalid)
-                || !field.base.is_blank(self.raw(field), self.definition.order)
+                || !(field.is_single()
+                    || field.base.is_blank(self.raw(field), self.definition.order))
         })
     }
 

@@ -8,7 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 /// The clauses that a report will list.
 #[derive(Default)]
 pub(super) struct Coverage {
-    clauses: BTreeMap<&'static str, Counted>,
+    /// By their addresses, which are quicker to compare than their ids.
+    clauses: BTreeMap<usize, Counted>,
     formats: BTreeSet<Format>,
 }
 
@@ -37,7 +38,8 @@ impl Coverage {
     }
 
     fn entry(&mut self, clause: &'static Clause) -> &mut Counted {
-        self.clauses.entry(clause.id).or_insert(Counted { clause, held: 0, broken: 0 })
+        let address = std::ptr::from_ref(clause).addr();
+        self.clauses.entry(address).or_insert(Counted { clause, held: 0, broken: 0 })
     }
 
     pub(super) fn append(&mut self, other: Self) {
@@ -50,6 +52,7 @@ impl Coverage {
     }
 
     /// The clauses by id. `with_tallies` adds the counts, and the clauses that no file exercised.
+    #[cfg_attr(not(feature = "runner"), allow(unused_mut))]
     pub(super) fn into_clauses(mut self, with_tallies: bool) -> Vec<ClauseCoverage> {
         #[cfg(feature = "runner")]
         if with_tallies {
@@ -57,12 +60,13 @@ impl Coverage {
                 exercisable(format).for_each(|clause| self.mention(clause));
             }
         }
-        let listed =
-            std::mem::take(&mut self.clauses).into_values().map(|counted| ClauseCoverage {
-                info: counted.clause.into(),
-                tally: with_tallies.then(|| Tally::new(counted.held, counted.broken)),
-            });
-        listed.collect()
+        let listed = self.clauses.into_values().map(|counted| ClauseCoverage {
+            info: counted.clause.into(),
+            tally: with_tallies.then(|| Tally::new(counted.held, counted.broken)),
+        });
+        let mut listed: Vec<_> = listed.collect();
+        listed.sort_by(|a, b| a.info.id.cmp(&b.info.id));
+        listed
     }
 }
 

@@ -1,8 +1,8 @@
 //! Judges each file of an input, and gathers what a report needs.
 
-use super::{Checker, Wording};
 use super::coverage::Coverage;
 use super::report::{CheckReport, FileReport, Finding, Identity};
+use super::{Checker, Wording};
 use crate::archive::{Content, Member, Visitor, read_at_most, unrecognised};
 use crate::mangling::{self, Diagnosis, Mangling};
 use crate::remedy;
@@ -133,15 +133,17 @@ impl<'c> Inspector<'c> {
     }
 
     fn record(&mut self, file: &mut FileReport, inspection: Inspection) {
-        for (finding, severity) in inspection.findings.reported(&self.checker.policy) {
+        let reported = inspection.findings.reported(&self.checker.policy);
+        file.findings.reserve_exact(reported.len());
+        for (finding, severity) in reported {
             self.coverage.mention(finding.clause);
             let breach = finding.breach.clone();
             let Clause { id, fix, .. } = finding.clause;
-            let fix = remedy::offer(id).map(|offer| format!("{fix} {offer}"));
+            let offer = if breach.message.is_empty() { None } else { remedy::offer(id) };
+            let fix = offer.map(|offer| format!("{fix} {offer}"));
             file.findings
                 .push(Finding { fix, ..Finding::new(id, severity, breach, finding.count) });
         }
-        file.findings.shrink_to_fit();
         if self.checker.wants_coverage {
             self.count_exercised(&inspection.findings);
         }
@@ -191,7 +193,7 @@ impl<'c> Inspector<'c> {
             clause: identity.clause.id.to_owned(),
             severity: self.checker.policy.severity(identity.clause),
             key: identity.key,
-            fingerprint: format!("{:016x}", identity.fingerprint),
+            fingerprint: hex::encode(identity.fingerprint.to_be_bytes()),
             place: identity.place,
         })
     }

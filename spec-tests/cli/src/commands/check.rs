@@ -100,12 +100,13 @@ struct Worker<'c> {
     inspector: Inspector<'c>,
     /// For each file of the inspector, the position of the target that it came from.
     positions: Vec<usize>,
-    progress: &'c ProgressBar,
+    /// `None` if nobody would see it.
+    progress: Option<&'c ProgressBar>,
 }
 
 impl Visitor for Worker<'_> {
     fn member(&mut self, member: Member<'_>) {
-        self.progress.inc(1);
+        self.progress.inspect(|progress| progress.inc(1));
         self.inspector.member(member);
     }
 
@@ -120,7 +121,8 @@ fn inspect_all(
     targets: impl Iterator<Item = (usize, Target)> + Send,
     threads: usize,
 ) -> CheckReport {
-    let progress = &terminal::file_counter();
+    let counter = terminal::file_counter();
+    let progress = (!counter.is_hidden()).then_some(&counter);
     let targets = Mutex::new(targets.fuse());
     let next_target = || targets.lock().unwrap_or_else(PoisonError::into_inner).next();
     let work = || {
@@ -144,11 +146,13 @@ fn inspect_all(
         }
         all
     });
-    progress.finish_and_clear();
+    counter.finish_and_clear();
 
-    // The sort is stable, so the files of one archive keep their order.
-    let mut files: Vec<_> = positions.into_iter().zip(inspector.files).collect();
-    files.sort_by_key(|(position, _)| *position);
-    inspector.files = files.into_iter().map(|(_, file)| file).collect();
+    if !positions.is_sorted() {
+        // The sort is stable, so the files of one archive keep their order.
+        let mut files: Vec<_> = positions.into_iter().zip(inspector.files).collect();
+        files.sort_by_key(|(position, _)| *position);
+        inspector.files = files.into_iter().map(|(_, file)| file).collect();
+    }
     inspector.into_report()
 }

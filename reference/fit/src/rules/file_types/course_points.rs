@@ -81,7 +81,7 @@ fn metres(record: &Record<'_>, field: u8) -> Option<f64> {
 
 impl Rule for Points {
     fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
-        self.slots[definition.header().local()] = match definition.num {
+        self.slots[definition.local()] = match definition.num {
             record::NUM => {
                 PositionSlots::new(definition, record::POSITION_LAT, record::POSITION_LONG)
             }
@@ -92,8 +92,7 @@ impl Rule for Points {
     }
 
     fn record(&mut self, record: &Record<'_>, _: &mut Findings) {
-        let position =
-            self.slots[record.header().local()].get(record.bytes).filter(|it| it.is_real());
+        let position = self.slots[record.local()].get(record.bytes).filter(|it| it.is_real());
         if record.num() == point::NUM {
             if self.points.len() < MOST_POINTS {
                 let (metres, time) =
@@ -193,9 +192,14 @@ impl Points {
         });
     }
 
-    fn approaches(&self, position: Position) -> impl Iterator<Item = Approach> {
-        let map = position.map();
-        self.track.windows(2).map(move |leg| {
+    /// Of the legs that come within `reach` metres of `position`, and perhaps of some others.
+    fn approaches(&self, position: Position, reach: f64) -> impl Iterator<Item = Approach> {
+        let (map, band) = (position.map(), position.latitudes_within(reach));
+        let meets_band = move |leg: &&[TrackPoint]| {
+            let (from, to) = (leg[0].position.lat, leg[1].position.lat);
+            from.min(to) <= *band.end() && from.max(to) >= *band.start()
+        };
+        self.track.windows(2).filter(meets_band).map(move |leg| {
             let (from, to) = (map(leg[0].position), map(leg[1].position));
             let step = Offset { north: to.north - from.north, east: to.east - from.east };
             // The point is at the map's origin. `share` is how far along the leg it is nearest.
@@ -214,8 +218,13 @@ impl Points {
 
     fn check_place(&self, point: &Point, out: &mut Findings) -> Option<()> {
         let position = point.position?;
-        let nearest =
-            self.approaches(position).min_by(|a, b| a.metres_off.total_cmp(&b.metres_off))?;
+        let nearest_within = |reach| {
+            let approaches = self.approaches(position, reach);
+            let nearest = approaches.min_by(|a, b| a.metres_off.total_cmp(&b.metres_off));
+            nearest.filter(|nearest| nearest.metres_off <= reach)
+        };
+        // Nearly every point is on the track, and then few legs need the arithmetic.
+        let nearest = nearest_within(SAME_PLACE).or_else(|| nearest_within(f64::INFINITY))?;
         out.check(&ON_TRACK, nearest.metres_off <= FURTHEST_OFF, || {
             let found = format!(
                 "a course_point lies {} off the track",
@@ -236,7 +245,8 @@ impl Points {
             approach.metres_off <= nearest.metres_off + SAME_PLACE
                 && approach.metres_along.is_some_and(is_there)
         };
-        out.check(&DISTANCE, self.approaches(position).any(is_meant), || {
+        let mut near = self.approaches(position, nearest.metres_off + SAME_PLACE);
+        out.check(&DISTANCE, near.any(is_meant), || {
             let cause = scale_cause(own / along, 100.0);
             let (own, along) = (quantity(own, "m"), quantity(along.round(), "m"));
             let found = format!(

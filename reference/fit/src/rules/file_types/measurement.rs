@@ -154,7 +154,7 @@ impl Links {
     }
 
     fn device(&mut self, record: &Record<'_>, out: &mut Findings) {
-        out.check(&OTHER_LOCAL_TYPE, record.header().local() != 0, || {
+        out.check(&OTHER_LOCAL_TYPE, record.local() != 0, || {
             Breach::new(
                 record.header_place(),
                 "device_info uses local message type 0",

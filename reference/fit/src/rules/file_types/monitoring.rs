@@ -6,7 +6,7 @@ use crate::documents::FILE_TYPES;
 use crate::known::{TIMESTAMP, file_id, monitoring as field};
 use crate::rules::Rule;
 use crate::time::roll_forward;
-use crate::wire::{Definition, Kept, Record};
+use crate::wire::{Definition, Kept, LOCAL_TYPES, Record};
 use fitconform_core::{Breach, Findings, Place, clauses};
 use std::collections::BTreeMap;
 
@@ -95,6 +95,10 @@ pub(super) struct Log {
     time: Option<u64>,
     last_logged: Option<u64>,
     series: BTreeMap<SeriesKey, Series>,
+    /// Whether two series have had totals for one moment.
+    has_told_apart: bool,
+    /// For each local type, whether its definition has a field for any total.
+    defines_totals: [bool; LOCAL_TYPES],
 }
 
 /// What tells one running series of totals from another.
@@ -123,7 +127,14 @@ struct Series {
 
 impl Log {
     pub(super) fn new(kind: Kind) -> Self {
-        Self { kind, time: None, last_logged: None, series: BTreeMap::new() }
+        Self {
+            kind,
+            time: None,
+            last_logged: None,
+            series: BTreeMap::new(),
+            has_told_apart: false,
+            defines_totals: [false; LOCAL_TYPES],
+        }
     }
 
     fn file_number(&self, record: &Record<'_>, out: &mut Findings) {
@@ -161,7 +172,7 @@ impl Log {
         out.check(
             &HAS_VALUE,
             !definition.developer.is_empty()
-                || definition.fields.iter().any(|field| is_value(field.num)),
+                || definition.fields.iter().rev().any(|field| is_value(field.num)),
             || {
                 Breach::new(
                     record.place(),
@@ -187,7 +198,9 @@ impl Log {
                 Breach::new(record.field_place(TIMESTAMP), message, "a whole number of days later")
             });
         }
-        if TOTALS.iter().chain(&SHORT_TOTALS).any(|&num| record.has(num)) {
+        if self.defines_totals[record.local()]
+            && TOTALS.iter().chain(&SHORT_TOTALS).any(|&num| record.has(num))
+        {
             self.totals(record, time, out);
         }
     }
@@ -202,6 +215,7 @@ impl Log {
         }
         let is_classified = key != SeriesKey::default();
         if is_classified
+            && !self.has_told_apart
             && time.is_some()
             && self
                 .series
@@ -210,6 +224,7 @@ impl Log {
                 .flatten()
                 .any(|last| last.time == time)
         {
+            self.has_told_apart = true;
             out.exercise(&TOLD_APART);
         }
         let series = self.series.entry(key).or_default();
@@ -257,7 +272,9 @@ impl Log {
 }
 
 impl Rule for Log {
-    fn prepare(&mut self, _: &Definition, _: &mut Findings) -> bool {
+    fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
+        self.defines_totals[definition.local()] =
+            TOTALS.iter().chain(&SHORT_TOTALS).any(|&num| definition.field(num).is_some());
         true
     }
 

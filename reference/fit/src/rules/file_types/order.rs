@@ -94,7 +94,7 @@ impl Order {
             _ => true,
         };
         let series = self.series.iter().position(|series| series.message == definition.num);
-        self.plans[definition.header().local()] = match series {
+        self.plans[definition.local()] = match series {
             _ if !is_ordered => Plan::Unordered,
             Some(index) => Plan::InSeries(index as u8),
             None => Plan::Ordered,
@@ -104,7 +104,7 @@ impl Order {
     #[inline(always)]
     pub(crate) fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
         let Some(time) = record.timestamp else { return };
-        let plan = self.plans[record.header().local()];
+        let plan = self.plans[record.local()];
         if matches!(plan, Plan::Unordered) {
             return;
         }

@@ -63,8 +63,10 @@ pub(super) fn absent(file_type: &str, message: &str, end: &Place) -> Breach {
 pub(super) struct Resolved {
     file_type: &'static str,
     needs: Vec<&'static Need>,
-    /// For the messages that any need concerns, sorted by number.
-    plans: Vec<Plan>,
+    /// For each need, the number of its first message.
+    subjects: Vec<u16>,
+    /// By message number. `None` for the messages that no need concerns.
+    plans: Vec<Option<Plan>>,
 }
 
 /// A field that a clause asks for, and those that may stand in for it.
@@ -75,13 +77,19 @@ struct Wanted {
 
 #[derive(Default)]
 struct Plan {
-    num: u16,
     name: &'static str,
     fields: Vec<Wanted>,
     /// Indexes of the needs that the message meets by being there.
     present: Vec<usize>,
-    /// Indexes of the needs that look at each record for something other than its fields.
-    others: Vec<usize>,
+    others: Vec<Other>,
+}
+
+/// A need that looks at each record for something other than its fields.
+#[derive(Clone, Copy)]
+struct Other {
+    index: usize,
+    /// Whether the message is one that the need is about, and not only held against those.
+    is_named: bool,
 }
 
 impl Resolved {
@@ -90,26 +98,33 @@ impl Resolved {
         let is_concerned =
             |message: &&MessageInfo| needs.iter().any(|need| need.concerns(message.name()));
         let concerned = Profile::builtin().messages().iter().filter(is_concerned);
-        let plans = concerned.map(|message| Plan::new(message, &needs)).collect();
-        Self { file_type, needs, plans }
+        let mut plans = Vec::new();
+        for message in concerned {
+            plans.resize_with(message.num().into(), || None);
+            plans.push(Some(Plan::new(message, &needs)));
+        }
+        let subject = |Need(_, messages, _): &&Need| {
+            Profile::builtin().message_named(messages[0]).map_or(0, MessageInfo::num)
+        };
+        Self { file_type, subjects: needs.iter().map(subject).collect(), needs, plans }
     }
 }
 
 impl Plan {
     fn new(message: &'static MessageInfo, needs: &[&'static Need]) -> Self {
-        let mut plan = Self { num: message.num(), name: message.name(), ..Self::default() };
+        let mut plan = Self { name: message.name(), ..Self::default() };
         let number = |name| message.field_named(name).map(|(field, _)| field.num());
         for (index, need) in
             needs.iter().enumerate().filter(|(_, need)| need.concerns(message.name()))
         {
-            let Need(clause, _, ask) = need;
+            let Need(clause, messages, ask) = need;
             match ask {
                 Ask::Present => plan.present.push(index),
                 Ask::Fields(fields) => plan.fields.extend(fields.iter().map(|names| Wanted {
                     clause,
                     alternatives: names.split('|').filter_map(number).collect(),
                 })),
-                _ => plan.others.push(index),
+                _ => plan.others.push(Other { index, is_named: messages.contains(&plan.name) }),
             }
         }
         plan
@@ -131,26 +146,23 @@ impl Table {
 
 impl Rule for Table {
     fn prepare(&mut self, definition: &Definition, _: &mut Findings) -> bool {
-        let plans = &self.resolved.plans;
-        let Ok(index) = plans.binary_search_by_key(&definition.num, |plan| plan.num) else {
+        let Some(Some(plan)) = self.resolved.plans.get(usize::from(definition.num)) else {
             return false;
         };
-        let plan = &plans[index];
         // A definition is prepared only when a record uses it.
         plan.present.iter().for_each(|&need| self.counts[need] = 1);
-        self.plans[definition.header().local()] = Some(plan);
+        self.plans[definition.local()] = Some(plan);
         plan.fields.len() + plan.others.len() > 0
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        if let Some(plan) = self.plans[record.header().local()] {
+        if let Some(plan) = self.plans[record.local()] {
             self.follow(plan, record, out);
         }
     }
 
     fn narrow(&self, record: &Record<'_>, sieve: &mut Sieve) -> bool {
-        let Some(plan) = self.plans[record.header().local()].filter(|plan| plan.others.is_empty())
-        else {
+        let Some(plan) = self.plans[record.local()].filter(|plan| plan.others.is_empty()) else {
             return false;
         };
         plan.fields.iter().all(|Wanted { alternatives, .. }| {
@@ -161,15 +173,17 @@ impl Rule for Table {
     }
 
     fn finish(&mut self, end: &Place, out: &mut Findings) {
-        for (Need(clause, messages, ask), count) in self.resolved.needs.iter().zip(&self.counts) {
+        for (index, Need(clause, messages, ask)) in self.resolved.needs.iter().enumerate() {
             if !matches!(ask, Ask::Present) {
                 continue;
             }
             // One clause may ask for several messages, and each missing one is a finding.
-            let subject = Profile::builtin().message_named(messages[0]).map_or(0, MessageInfo::num);
-            out.check_each(clause, subject.into(), *count > 0, || {
-                absent(self.resolved.file_type, &messages.join(" or "), end)
-            });
+            out.check_each(
+                clause,
+                self.resolved.subjects[index].into(),
+                self.counts[index] > 0,
+                || absent(self.resolved.file_type, &messages.join(" or "), end),
+            );
         }
     }
 }
@@ -182,15 +196,15 @@ impl Table {
         record: &Record<'_>,
         out: &mut Findings,
     ) {
-        let local = record.header().local();
+        let local = record.local();
         for Wanted { clause, alternatives: numbers } in fields {
             let subject = u32::from(record.num()) << 8 | u32::from(numbers[0]);
             out.check_each(clause, subject, numbers.iter().any(|&num| record.has(num)), || {
                 missing(record, numbers)
             });
         }
-        for &index in others {
-            let (Need(clause, messages, ask), count) =
+        for &Other { index, is_named } in others {
+            let (Need(clause, _, ask), count) =
                 (self.resolved.needs[index], &mut self.counts[index]);
             let breach =
                 |message: String, expected: &str| Breach::new(record.place(), message, expected);
@@ -201,7 +215,7 @@ impl Table {
                         breach(format!("the file has a second {name} message"), "only one")
                     });
                 }
-                Ask::Before(later) if later.contains(name) => *count += 1,
+                Ask::Before(_) if !is_named => *count += 1,
                 Ask::Before(later) => out.check(clause, *count == 0, || {
                     breach(
                         format!("{name} comes after {}", later.join(" or ")),
@@ -215,14 +229,12 @@ impl Table {
                         "local type 0",
                     )
                 }),
-                Ask::Only => {
-                    out.check_each(clause, record.num().into(), messages.contains(name), || {
-                        breach(
-                            format!("the {} file has a {name} message", self.resolved.file_type),
-                            "only its own kinds of message",
-                        )
-                    })
-                }
+                Ask::Only => out.check_each(clause, record.num().into(), is_named, || {
+                    breach(
+                        format!("the {} file has a {name} message", self.resolved.file_type),
+                        "only its own kinds of message",
+                    )
+                }),
                 Ask::Present | Ask::Fields(_) => {}
             }
         }

@@ -54,7 +54,7 @@ impl Rule for Numbering<'_> {
             None if definition.num >= FIRST_PRIVATE_MESSAGE => Some(MESSAGE_INDEX),
             None => return false,
         };
-        self.index_fields[definition.header().local()] = index_field;
+        self.index_fields[definition.local()] = index_field;
         index_field.into_iter().chain([PART_INDEX]).any(|num| definition.field(num).is_some())
     }
 
@@ -67,7 +67,7 @@ impl Rule for Numbering<'_> {
             );
             Breach::new(record.field_place(field), message, expected.to_string())
         };
-        if let Some(field) = self.index_fields[record.header().local()]
+        if let Some(field) = self.index_fields[record.local()]
             && let Some(index) = record.uint(field).map(|index| index & INDEX_MASK)
         {
             let due = self.advance(record, field, index) & INDEX_MASK;

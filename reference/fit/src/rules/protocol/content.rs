@@ -10,7 +10,7 @@ use crate::profile::{FieldInfo, Meaning};
 use crate::rules::Rule;
 use crate::rules::plans::Plans;
 use crate::wire::{Definition, FieldDef, Header, Record, Sieve};
-use crate::{BaseType, Profile};
+use crate::{BaseType, Number, Profile};
 use fitconform_core::{Breach, Clause, Findings, clauses};
 
 clauses! {
@@ -68,7 +68,24 @@ pub(crate) struct Plan<'p> {
     /// The string fields that the profile makes arrays.
     string_arrays: Vec<FieldDef>,
     /// The fields that are closed enums, or have a subfield that is.
-    enums: Vec<(FieldDef, &'p FieldInfo)>,
+    enums: Vec<Enum<'p>>,
+}
+
+struct Enum<'p> {
+    field: FieldDef,
+    info: &'p FieldInfo,
+    /// A bit for each low value that is sure to be listed. It spares most fields the profile.
+    listed: u64,
+}
+
+impl<'p> Enum<'p> {
+    fn new(field: FieldDef, info: &'p FieldInfo) -> Self {
+        // Subfields have lists of their own, and any element of an array can be wrong.
+        let is_plain = info.subfields().is_empty() && field.is_single();
+        let values = info.main().named_values().map(|(value, _)| value);
+        let low = values.take_while(|&value| is_plain && value < u64::BITS.into());
+        Self { field, info, listed: low.fold(0, |listed, value| listed | 1 << value) }
+    }
 }
 
 /// A field, and the base type that it should have.
@@ -89,7 +106,7 @@ impl<'p> Plan<'p> {
             plan.typed.extend(typed.filter(|typed| !typed.is_right || plan.typed.is_empty()));
             if field.base != BaseType::String {
                 let closed = info.filter(|info| info.may_be_closed && info.can_read(field.base));
-                plan.enums.extend(closed.map(|info| (field, info)));
+                plan.enums.extend(closed.map(|info| Enum::new(field, info)));
             } else if info.is_some_and(FieldInfo::is_array) {
                 plan.string_arrays.push(field);
             } else {
@@ -101,7 +118,11 @@ impl<'p> Plan<'p> {
 }
 
 impl<'m, 'p> Content<'m, 'p> {
-    pub(crate) fn new(profile: &'p Profile, header: &Header, plans: &'m mut Plans<Plan<'p>>) -> Self {
+    pub(crate) fn new(
+        profile: &'p Profile,
+        header: &Header,
+        plans: &'m mut Plans<Plan<'p>>,
+    ) -> Self {
         let is_newer = profile.version().is_some_and(|ours| header.profile() > ours);
         let unlisted = if is_newer { &NEWER_VALUE } else { &ENUM_VALUE };
         Self { profile, unlisted, plans }
@@ -157,7 +178,7 @@ impl Rule for Content<'_, '_> {
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
         if record.num() == file_id::NUM
-            && *self.unlisted == ENUM_VALUE
+            && std::ptr::eq(self.unlisted, &ENUM_VALUE)
             && record.uint(file_id::MANUFACTURER) == Some(GARMIN)
         {
             self.unlisted = &OWNER_VALUE;
@@ -175,8 +196,12 @@ impl Rule for Content<'_, '_> {
                 out,
             );
         }
-        for (field, info) in &plan.enums {
-            self.check_enum(record, field, info, out);
+        for Enum { field, info, listed } in &plan.enums {
+            match field.with_first(record.bytes, Number::as_u64) {
+                None if field.is_single() => {}
+                Some(value @ ..64) if listed >> value & 1 == 1 => out.exercise(self.unlisted),
+                _ => self.check_enum(record, field, info, out),
+            }
         }
         if SENSORS.contains(&record.num()) {
             check_samples(self.profile, record, out);
@@ -187,7 +212,7 @@ impl Rule for Content<'_, '_> {
         let Some(plan) = self.plans.of(record) else { return false };
         let has_text = !plan.strings.is_empty() || !plan.string_arrays.is_empty();
         // A subfield depends on other fields too.
-        let is_settled = |(field, info): &(FieldDef, &FieldInfo)| {
+        let is_settled = |Enum { field, info, .. }: &Enum<'_>| {
             let is_listed = || record.uint(field.num).is_none_or(|value| info.main().allows(value));
             info.subfields().is_empty()
                 && field.is_single()
@@ -197,7 +222,7 @@ impl Rule for Content<'_, '_> {
         if has_text || SENSORS.contains(&record.num()) || !plan.enums.iter().all(is_settled) {
             return false;
         }
-        plan.enums.iter().for_each(|(field, _)| sieve.keep_bytes(record.bytes, field.range()));
+        plan.enums.iter().for_each(|it| sieve.keep_bytes(record.bytes, it.field.range()));
         true
     }
 }
@@ -216,7 +241,8 @@ fn common_base_type(message: u16, field: u8) -> Option<BaseType> {
 impl Typed {
     /// `None` if any base type will do.
     fn new(definition: &Definition, field: FieldDef, info: Option<&FieldInfo>) -> Option<Self> {
-        let wanted = info.map(FieldInfo::base_type).or(common_base_type(definition.num, field.num))?;
+        let wanted =
+            info.map(FieldInfo::base_type).or(common_base_type(definition.num, field.num))?;
         // The protocol has no base type for bool, and Garmin's files use both.
         let is_flag = field.base == BaseType::Uint8
             && info.is_some_and(|info| info.main().meaning() == Meaning::Bool);

@@ -8,7 +8,7 @@ use crate::rules::view::missing;
 use crate::wire::{Definition, FieldDef, Header, LOCAL_TYPES, Record};
 use crate::{BaseType, Description, Number, Profile};
 use fitconform_core::text::count;
-use fitconform_core::{Breach, Findings, Place, clauses};
+use fitconform_core::{Breach, Findings, clauses};
 use std::collections::BTreeSet;
 
 clauses! {
@@ -76,13 +76,14 @@ const UNITS: [&[&str]; 13] = [
 ];
 
 fn unit(spelling: &str) -> Option<usize> {
-    UNITS.iter().position(|spellings| spellings.contains(&spelling.trim().to_lowercase().as_str()))
+    let spelling = spelling.trim().to_lowercase();
+    UNITS.iter().position(|spellings| spellings.contains(&spelling.as_str()))
 }
 
 pub(crate) struct Developer<'p> {
     profile: &'p Profile,
-    /// The header's version byte, if it is below 2.
-    old_version: Option<Place>,
+    /// The header, if its version is below 2.
+    old_version: Option<Header>,
     indexes: BTreeSet<u64>,
     descriptions: Descriptions,
     /// For each local type, whether its records need no further look until a description comes.
@@ -91,7 +92,7 @@ pub(crate) struct Developer<'p> {
 
 impl<'p> Developer<'p> {
     pub(crate) fn new(profile: &'p Profile, header: &Header) -> Self {
-        let old_version = (header.protocol() >> 4 == 1).then(|| header.place(1..2));
+        let old_version = (header.protocol() >> 4 == 1).then(|| header.clone());
         Self {
             profile,
             old_version,
@@ -248,13 +249,13 @@ impl<'p> Developer<'p> {
 
 impl Developer<'_> {
     pub(crate) fn prepare(&mut self, definition: &Definition, out: &mut Findings) {
-        self.settled[definition.header().local()] = false;
+        self.settled[definition.local()] = false;
         if definition.header().has_developer_fields() {
             out.check(&VERSION, self.old_version.is_none(), || {
                 let message =
                     "the file has developer fields, but its header declares protocol version 1";
                 Breach::new(
-                    self.old_version.clone().unwrap_or_default(),
+                    self.old_version.as_ref().map(|header| header.place(1..2)).unwrap_or_default(),
                     message,
                     "20, for version 2.0",
                 )
@@ -269,7 +270,7 @@ impl Developer<'_> {
 
     #[inline]
     pub(crate) fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        if !self.settled[record.header().local()] {
+        if !self.settled[record.local()] {
             self.look_at(record, out);
         }
     }
@@ -278,7 +279,7 @@ impl Developer<'_> {
     fn look_at(&mut self, record: &Record<'_>, out: &mut Findings) {
         let is_plain = !matches!(record.num(), id::NUM | description::NUM);
         let fields = record.definition.developer.iter();
-        self.settled[record.header().local()] =
+        self.settled[record.local()] =
             fields.fold(is_plain, |settled, field| self.field(record, field, out) & settled);
         match record.num() {
             id::NUM => self.id(record, out),

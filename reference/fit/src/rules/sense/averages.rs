@@ -53,7 +53,8 @@ pub(super) struct Watch {
 
 pub(super) fn plan(definition: &Definition, fields: &Fields) -> Plan {
     let is_defined = |info: &FieldInfo| definition.field(info.num()).is_some();
-    let pairs = fields.ordered.iter().filter(|pair| is_defined(pair.lower) && is_defined(pair.upper));
+    let pairs =
+        fields.ordered.iter().filter(|pair| is_defined(pair.lower) && is_defined(pair.upper));
     pairs.map(|&fields| Watch { fields, tally: 0 }).collect()
 }
 

@@ -3,6 +3,7 @@
 use crate::BaseType;
 use crate::wire::{Definition, Slot};
 use std::f64::consts::PI;
+use std::ops::RangeInclusive;
 
 const RADIANS_PER_SEMICIRCLE: f64 = PI / (1u64 << 31) as f64;
 const EARTH_RADIUS: f64 = 6_371_000.0;
@@ -49,6 +50,12 @@ impl Position {
             // Wrapping takes the short way over the date line.
             east: f64::from(other.long.wrapping_sub(self.long)) * metres_east,
         }
+    }
+
+    /// The latitudes that are at most this far to the north or south, rounded outwards.
+    pub(crate) fn latitudes_within(self, metres: f64) -> RangeInclusive<i32> {
+        let reach = (metres / (RADIANS_PER_SEMICIRCLE * EARTH_RADIUS) + 2.0) as u32;
+        self.lat.saturating_sub_unsigned(reach)..=self.lat.saturating_add_unsigned(reach)
     }
 
     pub(crate) fn metres_to(self, other: Self) -> f64 {

@@ -33,17 +33,20 @@ pub(super) static GROUPS: &[&[&Clause]] = &[
     memo::CLAUSES,
 ];
 
+/// Lists of the kinds of message in a file start with this much room, which suits most files.
+const USUAL_KINDS: usize = 20;
+
 /// The rules for a file that holds measurements or plans. `needs_date` says whether its content is
 /// of little use without one.
 pub(super) fn rules(needs_date: bool, plans: &mut Plans<Plan>) -> [Box<dyn Rule + '_>; 2] {
     let values = Values {
         times: times::Times::new(needs_date),
-        ranges: ranges::Ranges::default(),
+        ranges: ranges::Ranges::new(),
         averages: averages::Averages::default(),
         positions: positions::Positions::default(),
         plans,
     };
-    [Box::new(values), Box::<references::References>::default()]
+    [Box::new(values), Box::new(references::References::new())]
 }
 
 /// The checks of single values. They are one rule, since nearly every record needs them all.

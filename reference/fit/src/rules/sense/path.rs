@@ -39,19 +39,20 @@ impl Path {
     /// `time` is `None` unless it was measured.
     #[inline(always)]
     pub(super) fn visit(&mut self, position: Position, time: Option<u32>, record: &Record<'_>) {
-        let fix = Fix { position, time };
         let is_near = |anchor: Position| {
             anchor.lat.abs_diff(position.lat).max(anchor.long.abs_diff(position.long)) <= STRIDE
         };
         if self.anchor.is_some_and(is_near) {
-            self.last = fix;
+            self.last = Fix { position, time };
         } else {
-            self.stride(fix, record);
+            self.stride(position, time, record);
         }
     }
 
+    /// A whole `Fix` would be passed through memory, and that stalls every call of `visit`.
     #[inline(never)]
-    fn stride(&mut self, fix: Fix, record: &Record<'_>) {
+    fn stride(&mut self, position: Position, time: Option<u32>, record: &Record<'_>) {
+        let fix = Fix { position, time };
         // Such a position has a finding of its own.
         if !fix.position.is_real() {
             return;

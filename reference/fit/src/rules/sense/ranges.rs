@@ -113,6 +113,10 @@ pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) -> boo
 }
 
 impl Ranges {
+    pub(super) fn new() -> Self {
+        Self { kinds: Vec::with_capacity(super::USUAL_KINDS), ..Self::default() }
+    }
+
     /// Ties a plan to this file's counts. Returns whether it has anything to look at.
     pub(super) fn prepare(&mut self, message: u16, plan: &mut Plan, out: &mut Findings) -> bool {
         plan.kind = self.kinds.iter().position(|kind| kind.num == message).unwrap_or_else(|| {

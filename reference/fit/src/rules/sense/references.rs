@@ -99,6 +99,10 @@ struct Plan {
 }
 
 impl References {
+    pub(super) fn new() -> Self {
+        Self { kinds: Vec::with_capacity(super::USUAL_KINDS), ..Self::default() }
+    }
+
     fn refer(&mut self, link: &'static Link, record: &Record<'_>) -> Option<()> {
         let index = record.uint(link.field)? & INDEX_MASK;
         let target = match link.target {
@@ -154,12 +158,12 @@ impl Rule for References {
             self.kinds.len() - 1
         });
         let link = LINKS.iter().find(|link| link.message == num);
-        self.plans[definition.header().local()] = Plan { kind, link };
+        self.plans[definition.local()] = Plan { kind, link };
         index_field.is_some() || link.is_some()
     }
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
-        let plan = self.plans[record.header().local()];
+        let plan = self.plans[record.local()];
         let kind = &mut self.kinds[plan.kind];
         kind.messages += 1;
         if let Some(index) = kind.index_field.and_then(|field| record.uint(field)) {

@@ -110,7 +110,7 @@ pub(super) fn narrow(record: &Record<'_>, plan: &Plan, sieve: &mut Sieve) {
 
 impl Times {
     pub(super) fn new(needs_date: bool) -> Self {
-        Self { needs_date, ..Self::default() }
+        Self { needs_date, dates: Vec::with_capacity(super::USUAL_KINDS), ..Self::default() }
     }
 
     #[inline(always)]

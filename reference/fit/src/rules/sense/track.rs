@@ -142,12 +142,12 @@ impl Track {
             slots.counters = COUNTERS.map(unsigned);
             slots.has_counters = slots.counters.iter().any(|slot| slot.exists());
         }
-        self.slots[definition.header().local()] = slots;
+        self.slots[definition.local()] = slots;
     }
 
     #[inline(always)]
     pub(crate) fn record(&mut self, record: &Record<'_>) {
-        let slots = &self.slots[record.header().local()];
+        let slots = &self.slots[record.local()];
         let previous_time = self.latest;
         if let Some(time) = record.timestamp {
             (self.earliest, self.latest) = (self.earliest.min(time), self.latest.max(time));
