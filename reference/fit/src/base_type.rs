@@ -20,6 +20,8 @@ impl ByteOrder {
             (_, &[a]) => a.into(),
             (Self::Little, &[a, b]) => u16::from_le_bytes([a, b]).into(),
             (Self::Little, &[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]).into(),
+            (Self::Big, &[a, b]) => u16::from_be_bytes([a, b]).into(),
+            (Self::Big, &[a, b, c, d]) => u32::from_be_bytes([a, b, c, d]).into(),
             (Self::Little, _) => bytes.iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte)),
             (Self::Big, _) => bytes.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte)),
         }

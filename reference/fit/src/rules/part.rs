@@ -166,7 +166,7 @@ impl<'m, 'p: 'm> Part<'m, 'p> {
         let local = record.local();
         self.drop_sieve(local);
         let lane = &mut self.lanes[local];
-        lane.sieve.open(record.bytes.len());
+        lane.sieve.open();
         // These three never see a record that gets through, so each must be content with that.
         let can_sift = self.file_id.is_done_with(record)
             && self.developer.is_done_with(local)

@@ -1,7 +1,9 @@
 //! The definitions that a reader has resolved. Devices write the same ones in every file.
 
 use super::definition::Resolved;
-use foldhash::HashMap;
+use foldhash::HashSet;
+use std::borrow::Borrow;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 /// The most definitions that are kept, and the most bytes that they may have as a file holds them.
@@ -11,20 +13,43 @@ const MOST_BYTES: usize = 256 << 10;
 /// Resolved definitions by their bytes. Entries are numbered from 0, and keep their numbers.
 #[derive(Default)]
 pub(crate) struct Catalogue {
-    entries: HashMap<Box<[u8]>, Arc<Resolved>>,
+    entries: HashSet<Entry>,
     bytes: usize,
 }
 
+/// It is found by the definition's own bytes, so that they are in memory once.
+struct Entry(Arc<Resolved>);
+
+impl Borrow<[u8]> for Entry {
+    fn borrow(&self) -> &[u8] {
+        &self.0.bytes
+    }
+}
+
+impl Hash for Entry {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.bytes[..].hash(state);
+    }
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.bytes == other.0.bytes
+    }
+}
+
+impl Eq for Entry {}
+
 impl Catalogue {
     pub(super) fn resolve(&mut self, bytes: &[u8]) -> Arc<Resolved> {
-        if let Some(known) = self.entries.get(bytes) {
+        if let Some(Entry(known)) = self.entries.get(bytes) {
             return Arc::clone(known);
         }
         if self.is_full() {
             return Arc::new(Resolved::new(bytes, None));
         }
         let resolved = Arc::new(Resolved::new(bytes, Some(self.entries.len())));
-        self.entries.insert(bytes.into(), Arc::clone(&resolved));
+        self.entries.insert(Entry(Arc::clone(&resolved)));
         self.bytes += bytes.len();
         resolved
     }

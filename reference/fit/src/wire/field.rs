@@ -99,6 +99,16 @@ impl FieldDef {
         }
     }
 
+    /// Whether any element is valid in a data record.
+    #[inline]
+    pub(crate) fn has_data(&self, record: &[u8]) -> bool {
+        let raw = &record[self.range()];
+        if self.is_single {
+            return self.order.read(raw) != self.base.invalid();
+        }
+        !self.base.is_blank(raw, self.order)
+    }
+
     /// Whether it holds exactly one number.
     #[inline]
     pub(crate) fn is_single(&self) -> bool {

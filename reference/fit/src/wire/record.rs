@@ -137,11 +137,7 @@ impl<'a> Record<'a> {
             return true;
         }
         let field = self.definition.field(num);
-        field.is_some_and(|field| {
-            field.with_first(self.bytes, |first| first != Number::Invalid)
-                || !(field.is_single()
-                    || field.base.is_blank(self.raw(field), self.definition.order))
-        })
+        field.is_some_and(|field| field.has_data(self.bytes))
     }
 
     /// The number of elements in a field, without the invalid ones that pad its end.

@@ -12,7 +12,10 @@ const LANES: usize = 16;
 /// A sieve is made from one record that passed them all, and lets through those that must too.
 #[derive(Debug, Default)]
 pub(crate) struct Sieve {
-    blocks: Vec<Block>,
+    /// It has the record's header, which is always limited.
+    first: Block,
+    /// They end with the last one that limits a byte.
+    later: Vec<Block>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -21,17 +24,38 @@ struct Block {
     most: [u8; LANES],
 }
 
+impl Default for Block {
+    fn default() -> Self {
+        Self { least: [0; LANES], most: [u8::MAX; LANES] }
+    }
+}
+
+impl Block {
+    /// Marks in `excess` the bytes that are out of range.
+    #[inline(always)]
+    fn sift(&self, bytes: &[u8; LANES], excess: &mut [u8; LANES]) {
+        // No branch and no early exit, so that the compiler makes vector instructions of it.
+        for (lane, &byte) in bytes.iter().enumerate() {
+            excess[lane] |=
+                self.least[lane].saturating_sub(byte) | byte.saturating_sub(self.most[lane]);
+        }
+    }
+}
+
 impl Sieve {
-    /// Lets every record of this length through.
-    pub(crate) fn open(&mut self, record_length: usize) {
-        self.blocks.clear();
-        let open = Block { least: [0; LANES], most: [u8::MAX; LANES] };
-        self.blocks.resize(record_length.div_ceil(LANES), open);
+    /// Lets every record through.
+    pub(crate) fn open(&mut self) {
+        self.first = Block::default();
+        self.later.clear();
     }
 
     /// Lets through only records whose byte at `at` is in `allowed`.
     pub(crate) fn limit_byte(&mut self, at: usize, allowed: RangeInclusive<u8>) {
-        let (block, lane) = (&mut self.blocks[at / LANES], at % LANES);
+        let (index, lane) = (at / LANES, at % LANES);
+        if self.later.len() < index {
+            self.later.resize(index, Block::default());
+        }
+        let block = if index == 0 { &mut self.first } else { &mut self.later[index - 1] };
         block.least[lane] = block.least[lane].max(*allowed.start());
         block.most[lane] = block.most[lane].min(*allowed.end());
     }
@@ -74,17 +98,14 @@ impl Sieve {
     /// follow it to fill the last block.
     #[inline(always)]
     pub(crate) fn passes(&self, bytes: &[u8]) -> bool {
-        let Some(groups) = bytes.as_chunks::<LANES>().0.get(..self.blocks.len()) else {
+        let Some([first, later @ ..]) = bytes.as_chunks::<LANES>().0.get(..=self.later.len())
+        else {
             return false;
         };
-        // No branch and no early exit, so that the compiler makes vector instructions of it.
         let mut excess = [0; LANES];
-        for (group, block) in groups.iter().zip(&self.blocks) {
-            for lane in 0..LANES {
-                let byte = group[lane];
-                excess[lane] |=
-                    block.least[lane].saturating_sub(byte) | byte.saturating_sub(block.most[lane]);
-            }
+        self.first.sift(first, &mut excess);
+        for (block, bytes) in self.later.iter().zip(later) {
+            block.sift(bytes, &mut excess);
         }
         excess == [0; LANES]
     }
@@ -114,7 +135,6 @@ fn only_valid_values_in_range_get_through_and_the_example_does() {
             (5, 0..=9),
         ] {
             let mut sieve = Sieve::default();
-            sieve.open(3);
             sieve.keep_within(&record(example), slot, allowed.clone());
             let through: Vec<_> =
                 (0..=0xFFFF).filter(|&bits| sieve.passes(&record(bits))).collect();

@@ -43,7 +43,16 @@ pub(crate) trait Seekable: Read + Seek {}
 impl<R: Read + Seek> Seekable for R {}
 
 /// Content that can simply be read twice, which costs a healthy file nothing.
-pub(super) struct Rewinder<'a>(pub(super) io::Chain<&'a [u8], &'a mut dyn Seekable>);
+pub(super) struct Rewinder<'a>(io::Chain<&'a [u8], io::Take<&'a mut dyn Seekable>>);
+
+impl<'a> Rewinder<'a> {
+    /// `start` is what [`read_start`] took from `whole`.
+    pub(super) fn new(start: &'a [u8], whole: &'a mut dyn Seekable) -> Self {
+        // A short start has met the end of the file, and asking the system again is not free.
+        let rest = if start.len() < SNIFF_BYTES { 0 } else { u64::MAX };
+        Self(start.chain(Read::take(whole, rest)))
+    }
+}
 
 impl Read for Rewinder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -53,7 +62,7 @@ impl Read for Rewinder<'_> {
 
 impl Content for Rewinder<'_> {
     fn read_again(&mut self) -> io::Result<Vec<u8>> {
-        let (_, whole) = self.0.get_mut();
+        let whole = self.0.get_mut().1.get_mut();
         whole.rewind()?;
         read_at_most(whole, EXAMINED_BYTES)
     }

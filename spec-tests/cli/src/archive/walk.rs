@@ -140,7 +140,7 @@ impl Walk<'_> {
     fn open_seekable(&mut self, at: Position<'_>, whole: &mut dyn Seekable) -> io::Result<()> {
         let start = read_start(whole)?;
         let Some(kind) = at.archive(&start)? else {
-            self.show(at, &start, &mut Rewinder(start.as_slice().chain(whole)));
+            self.show(at, &start, &mut Rewinder::new(&start, whole));
             return Ok(());
         };
         self.budget.set_packed(whole.seek(SeekFrom::End(0))?);

@@ -65,7 +65,7 @@ fn walk(folder: &Path) -> impl Iterator<Item = Target> + Send {
     // Siblings differ only in their names, and comparing whole paths spares finding those.
     let by_name = |a: &DirEntry, b: &DirEntry| a.path().as_os_str().cmp(b.path().as_os_str());
     let entries = WalkDir::new(folder).sort_by(by_name).into_iter();
-    let entries = entries.filter_entry(|entry| entry.depth() == 0 || entry.file_name() != ".git");
+    let entries = entries.filter_entry(|entry| entry.depth() == 0 || !is_git(entry));
     entries.filter_map(move |entry| match entry {
         Ok(entry) if is_file(&entry) => {
             Some(Target { path: entry.into_path(), named: false, problem: None })
@@ -77,6 +77,11 @@ fn walk(folder: &Path) -> impl Iterator<Item = Target> + Send {
             Some(Target { path, named: false, problem: Some(io::Error::other(why)) })
         }
     })
+}
+
+/// Finding a file's name takes longer than seeing how its path ends.
+fn is_git(entry: &DirEntry) -> bool {
+    entry.path().as_os_str().as_encoded_bytes().ends_with(b".git") && entry.file_name() == ".git"
 }
 
 /// A dangling link counts, so that it is reported if it looks like one of ours.
