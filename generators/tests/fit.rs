@@ -136,6 +136,11 @@ proptest! {
     }
 
     #[test]
+    fn broken_rides_are_repaired_for_good(rolls in proptest::collection::vec(any::<u8>(), 0..700)) {
+        fuzz::broken_ride(&rolls);
+    }
+
+    #[test]
     fn any_records_are_read_consistently(mut bytes in strategy(|dice| Fit.damage(&Fit.valid("fit-wire", dice).unwrap(), dice)), cut in 0..40usize) {
         bytes.truncate(bytes.len().saturating_sub(cut.saturating_sub(20)));
         fuzz::bytes(&bytes);

@@ -105,6 +105,32 @@ pub fn bytes(data: &[u8]) {
     remedies(data);
 }
 
+/// An activity generated from `data`, with holes, noise and cuts that no CRC hides: its repair
+/// conforms, and needs no second one.
+pub fn broken_ride(data: &[u8]) {
+    let dice = &mut Dice::from_bytes(data);
+    let mut file = Fit.long_activity(200, &mut Dice::seeded(dice.byte().into()));
+    if dice.one_in(2) {
+        file = Fit.reshape(&file, &mut Dice::seeded(dice.byte().into()));
+    }
+    for _ in 0..=dice.up_to(3) {
+        let start = dice.index(file.len() + 1);
+        let span = start..file.len().min(start + dice.index(600));
+        match dice.up_to(5) {
+            0 => file[span].fill(*dice.pick(&[0, 0xFF])),
+            1 => file[span].fill_with(|| dice.byte()),
+            2 => drop(file.drain(span)),
+            3 => file.truncate(start),
+            4 => drop(file.splice(start..start, (0..span.len()).map(|_| dice.byte()))),
+            _ => {
+                let (copy, at) = (file[span].to_vec(), dice.index(file.len() + 1));
+                file.splice(at..at, copy);
+            }
+        }
+    }
+    remedies(&file);
+}
+
 /// A repaired file conforms and needs no more repair, and a redacted one keeps its length.
 fn remedies(data: &[u8]) {
     use fitconform_fit::{csv, redact, repair};
@@ -115,7 +141,7 @@ fn remedies(data: &[u8]) {
         assert!(findings(&once.bytes[..]).iter().all(|finding| finding.1 != Severity::Error));
         assert!(once.bytes == data || !once.changes.is_empty(), "it was changed in silence");
         let twice = repair::repair(&once.bytes, &repair::Options::default()).expect("it conforms");
-        assert_eq!(twice.bytes, once.bytes);
+        assert!(twice.bytes == once.bytes && twice.changes.is_empty(), "{:?}", twice.changes);
     }
     if let Ok(redacted) = redact::redact(data, &redact::Options::default().shift_days(1)) {
         assert_eq!(redacted.bytes.len(), data.len());

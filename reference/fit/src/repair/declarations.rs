@@ -3,10 +3,11 @@
 use super::Change;
 use super::part::Part;
 use crate::known::{course, developer_data_id, field_description, file_id, record, session};
+use crate::patch::overwrite;
 use crate::wire::Definition;
 use crate::{BaseType, Draft, Profile, salvage};
 use fitconform_core::text::count;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) const SIZE_ZERO: &str = "fit.field.size-zero";
 
@@ -89,6 +90,44 @@ pub(super) fn mend_file_id(part: &mut Part, is_first: bool) {
     part.pieces.remove(index);
     part.insert(vec![(index, draft)]);
     part.changes.push(Change::new(format!("set the missing file_id.type to {kind}")));
+}
+
+/// Drops the developer descriptions that name no field or no base type, and declares a field as
+/// bytes if its base type does not suit its size.
+pub(super) fn mend_descriptions(part: &mut Part) {
+    let mut sizes: BTreeMap<(u64, u64), BTreeSet<usize>> = BTreeMap::new();
+    let used: BTreeSet<_> = part.data().map(|(at, _)| part.pieces[at].definition).collect();
+    for field in used.into_iter().flat_map(|index| &part.definitions[index].developer) {
+        sizes.entry((field.code.into(), field.num.into())).or_default().insert(field.size.into());
+    }
+    let before = part.pieces.len();
+    part.pieces.retain_mut(|piece| {
+        let definition = &part.definitions[piece.definition];
+        if !piece.is_data() || definition.num != field_description::NUM {
+            return true;
+        }
+        let description = salvage::record(&piece.bytes, definition);
+        let key = (description.uint(field_description::DEVELOPER_DATA_INDEX))
+            .zip(description.uint(field_description::FIELD_DEFINITION_NUMBER));
+        let code = description.uint(field_description::FIT_BASE_TYPE_ID);
+        let base = code.and_then(|code| BaseType::from_code(code as u8));
+        let Some(((index, num), base)) = key.zip(base) else { return false };
+        let mut sizes = sizes.get(&(index, num)).into_iter().flatten();
+        if sizes.any(|size| size % base.size() != 0)
+            && let Some(field) = definition.field(field_description::FIT_BASE_TYPE_ID)
+        {
+            overwrite(&mut piece.bytes, field, definition.order, BaseType::Byte.code().into());
+            let message = format!(
+                "declared developer field {index}.{num} as bytes: a {base} does not fit it"
+            );
+            part.changes.push(Change::new(message));
+        }
+        true
+    });
+    if part.pieces.len() < before {
+        let dropped = count(before - part.pieces.len(), "developer description");
+        part.changes.push(Change::new(format!("dropped {dropped} with no field or no base type")));
+    }
 }
 
 /// Declares each developer and developer field that is used before it is described. The values

@@ -18,10 +18,12 @@ pub(super) fn changes(bytes: &[u8], found: &Found) -> Vec<Change> {
     for gap in gaps {
         let what = match gap.cause {
             Cause::Fill(byte) => {
-                format!("a run of {byte:02X} bytes, and any message that it touches")
+                format!(
+                    "a run of {byte:02X} bytes, and any message that it touches or whose definition it took"
+                )
             }
             Cause::CutShort => "a message that is cut short".to_owned(),
-            _ => "noise, or messages that are partly garbage".to_owned(),
+            _ => "noise, or messages that are partly garbage or lost their definition".to_owned(),
         };
         let size = count(gap.range.len(), "byte");
         changes.push(Change::at(gap.range.start, format!("dropped {size}: {what}")));
@@ -37,7 +39,10 @@ pub(super) fn changes(bytes: &[u8], found: &Found) -> Vec<Change> {
     if !found.has_crc {
         changes.push(Change::at(found.records_end, "added the missing file CRC"));
     } else if crc(&bytes[found.range()]) != 0 {
-        let is_explained = !changes.is_empty();
+        // Bytes that are missing from no known place may have joined two records.
+        let is_short = salvage::declared_end(bytes, &found.header) > Some(found.records_end);
+        let is_explained = !changes.is_empty()
+            && !(is_short && found.gaps.is_empty() && salvage::are_records_changed(bytes, found));
         let caveat = if is_explained { "" } else { "; a changed value may lie behind it unseen" };
         changes.push(Change::at(found.records_end, format!("replaced the wrong file CRC{caveat}")));
     }

@@ -19,6 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod clock;
 mod content;
 mod declarations;
 mod framing;
@@ -47,6 +48,8 @@ const BY_DEFAULT: &[&str] = &[
     "fit.field.size-multiple",
     "fit.developer.id-first",
     "fit.developer.described",
+    "fit.developer.description-fields",
+    "fit.developer.size-multiple",
     "fit.activity.activity-required",
     "fit.activity.session-required",
     "fit.course.lap-required",
@@ -200,6 +203,7 @@ pub fn repair(bytes: &[u8], options: &Options) -> Result<Repaired, RepairError> 
 fn mend(part: &mut Part, is_first: bool, options: &Options) {
     declarations::mend_definitions(part);
     declarations::mend_file_id(part, is_first);
+    declarations::mend_descriptions(part);
     declarations::mend_developer_fields(part);
     // The checker decides whether a mistake is there, so that a fix never acts on a guess of its own.
     let found = findings(&part.bytes());

@@ -1,9 +1,8 @@
 //! One file of a chain, as a list of messages that can be edited and written back.
 
-use super::Change;
+use super::{Change, clock};
 use crate::known::TIMESTAMP;
 use crate::salvage::{self, Found};
-use crate::time::roll_forward;
 use crate::wire::{Definition, Header, LOCAL_TYPES, Record, RecordHeader, crc};
 use crate::{BaseType, Draft, Profile, Writer};
 
@@ -60,44 +59,8 @@ impl Part {
             has_lost: !found.gaps.is_empty() || is_cut,
             changes: Vec::new(),
         };
-        part.resolve_compressed_times(found);
+        clock::resolve_compressed_times(&mut part, found);
         part
-    }
-
-    /// A compressed header gives a time only to within 32 seconds, and a gap may hide any number of
-    /// those. So the records after a gap are counted back from the next full time.
-    fn resolve_compressed_times(&mut self, found: &Found) {
-        const TURN: u32 = 1 << RecordHeader::TIME_BITS;
-        let (mut clock, mut end) = (0, 0);
-        let mut is_adrift = true;
-        let mut adrift: Vec<usize> = Vec::new();
-        for (index, item) in found.items.iter().enumerate() {
-            is_adrift |= item.start != end;
-            end = item.end;
-            if item.header.is_definition() {
-                continue;
-            }
-            if let Some(full) = self.record(&self.pieces[index]).timestamp {
-                let hidden = full.saturating_sub(clock) / TURN * TURN;
-                if let Some(&first) = adrift.first() {
-                    let message = "counted compressed times back from the next full time";
-                    self.changes.push(Change::at(found.items[first].start, message));
-                }
-                for earlier in adrift.drain(..) {
-                    let time = &mut self.pieces[earlier].compressed_time;
-                    *time = time.map(|time| time.saturating_add(hidden));
-                }
-                (clock, is_adrift) = (full, false);
-            } else if let Some(low) = item.header.time_offset() {
-                clock = roll_forward(clock.into(), low.into(), RecordHeader::TIME_BITS) as u32;
-                self.pieces[index].compressed_time = Some(clock);
-                adrift.extend(is_adrift.then_some(index));
-            }
-        }
-        if let Some(&first) = adrift.first() {
-            let message = "kept compressed times that may be early by a multiple of 32 seconds";
-            self.changes.push(Change::at(found.items[first].start, message));
-        }
     }
 
     pub(super) fn record<'a>(&'a self, piece: &'a Piece) -> Record<'a> {

@@ -39,12 +39,12 @@ struct Habit {
 
 const NO_HABIT: Habit = Habit { stays: 0.5, drifts: 0.15 };
 
-fn has_drifted(before: u8, now: u8) -> bool {
+pub(super) fn has_drifted(before: u8, now: u8) -> bool {
     before != now && now.wrapping_sub(before).wrapping_add(DRIFT) <= 2 * DRIFT
 }
 
 /// The seconds from one record header to the next, if both are compressed.
-fn step(earlier: u8, later: u8) -> Option<usize> {
+pub(super) fn step(earlier: u8, later: u8) -> Option<usize> {
     let (from, to) = RecordHeader(earlier).time_offset().zip(RecordHeader(later).time_offset())?;
     Some(usize::from(to.wrapping_sub(from)) % STEPS)
 }
@@ -57,7 +57,6 @@ impl Layout {
     /// Takes in the record at `start`.
     pub(super) fn learn(&mut self, bytes: &[u8], start: usize) {
         self.seen += 1;
-
         let Some(before) = self.latest.replace(start) else { return };
         if let Some(step) = step(bytes[before], bytes[start]) {
             self.steps[step] += 1;
@@ -68,6 +67,16 @@ impl Layout {
         for (habit, (&before, &now)) in self.habits.iter_mut().zip(pairs) {
             habit.stays += rate * (f32::from(before == now) - habit.stays);
             habit.drifts += rate * (f32::from(has_drifted(before, now)) - habit.drifts);
+        }
+    }
+
+    /// Forgets its latest record, which came after the one at `before`.
+    pub(super) fn unlearn(&mut self, bytes: &[u8], before: Option<usize>) {
+        self.seen -= 1;
+        let latest = std::mem::replace(&mut self.latest, before);
+        // Two compressed headers in noise must not give a beat to a message that has none.
+        if let Some(step) = before.zip(latest).and_then(|(a, b)| step(bytes[a], bytes[b])) {
+            self.steps[step] -= 1;
         }
     }
 
@@ -185,35 +194,4 @@ pub(super) fn is_continuous(earlier: &Record<'_>, later: &Record<'_>) -> bool {
     is_in_reach(record::POSITION_LAT, METRES_A_SEMICIRCLE)
         && f64::from(eastward).abs() * METRES_A_SEMICIRCLE / 8.0 <= reach
         && is_in_reach(record::DISTANCE, 0.01)
-}
-
-/// Whether `middle` has noise in it: its neighbours agree with each other, and not with it.
-pub(super) fn is_outlier(before: &Record<'_>, middle: &Record<'_>, after: &Record<'_>) -> bool {
-    /// So many steady bytes in a row do not all flicker at once.
-    const FLICKERING_BYTES: usize = 6;
-    if let (Some(first), Some(time), Some(last)) =
-        (before.timestamp, middle.timestamp, after.timestamp)
-        && is_near(first, last)
-        && !is_near(first, time)
-    {
-        return true;
-    }
-    if is_continuous(before, after) && !is_continuous(before, middle) {
-        return true;
-    }
-    let triples = before.bytes.iter().zip(middle.bytes).zip(after.bytes);
-    let mut run = 0;
-    for ((&first, &byte), &last) in triples.filter(|((first, _), last)| first == last) {
-        // A sensor that drops out, or comes in for a moment, is no noise.
-        let is_blank = |byte: u8| matches!(byte, 0 | 0x7F | 0xFF);
-        if byte == first || has_drifted(last, byte) {
-            run = 0;
-        } else if !is_blank(byte) && !is_blank(first) {
-            run += 1;
-        }
-        if run == FLICKERING_BYTES {
-            return true;
-        }
-    }
-    false
 }

@@ -3,15 +3,26 @@
 //! A file whose CRC is right is taken at its word. In any other, a record is believed only when the
 //! bytes after it vouch for it. `docs/repair.md` has the method.
 
+mod assumed;
+mod gap;
+mod hidden;
+mod joins;
 mod layout;
+mod read;
 mod resume;
+mod values;
 mod walk;
 
+pub(crate) use hidden::are_records_changed;
+
+use crate::known::{file_id, record};
 use crate::wire::{Definition, Header, Record, RecordHeader, crc, has_signature};
 use std::ops::Range;
 use walk::Walk;
 
 pub(crate) const CRC_LENGTH: usize = 2;
+/// A file that ends within this many bytes of its declared end is taken to end in its CRC.
+const ABOUT_WHOLE: usize = 4096;
 /// Bytes with no header are taken for a file if they hold a `file_id`, or this many records.
 const RECORDS_WITHOUT_HEADER: usize = 3;
 
@@ -72,6 +83,33 @@ impl Found {
         self.items.iter().filter(|item| !item.header.is_definition())
     }
 
+    fn record<'a>(&'a self, bytes: &'a [u8], item: Item) -> Record<'a> {
+        record(&bytes[item.start..item.end], &self.definitions[item.definition])
+    }
+
+    /// Turns some of its data records into gaps.
+    fn drop_records(&mut self, mut records: Vec<Item>, cause: Cause) {
+        records.sort_by_key(|item| item.start);
+        records.dedup_by_key(|item| item.start);
+        let is_kept = |start: usize| records.binary_search_by_key(&start, |it| it.start).is_err();
+        self.items.retain(|item| is_kept(item.start));
+        self.borrowed.retain(|&start| is_kept(start));
+        self.gaps.extend(records.iter().map(|item| Gap { range: item.start..item.end, cause }));
+        self.gaps.sort_by_key(|gap| gap.range.start);
+        self.gaps.dedup_by(|later, earlier| {
+            let is_same = later.range.start == earlier.range.end && later.cause == earlier.cause;
+            if is_same {
+                earlier.range.end = later.range.end;
+            }
+            is_same
+        });
+    }
+
+    /// Whether an item is a `record` message.
+    fn is_record(&self, item: &Item) -> bool {
+        !item.header.is_definition() && self.definitions[item.definition].num == record::NUM
+    }
+
     fn count(&self, message: u16) -> usize {
         self.data().filter(|item| self.definitions[item.definition].num == message).count()
     }
@@ -92,7 +130,7 @@ pub(crate) fn files(bytes: &[u8]) -> Vec<Found> {
         };
         let found = sound_file(bytes, &header, &mut bytes_to_sum).unwrap_or_else(|| {
             let limit = next_header(bytes, header.end);
-            Walk::new(&bytes[..limit], header).with_care()
+            damaged_file(&bytes[..limit], header)
         });
         offset = found.end();
         files.push(found);
@@ -128,9 +166,15 @@ fn sound_file(bytes: &[u8], header: &Range<usize>, bytes_to_sum: &mut usize) -> 
     (crc(file) == 0).then(|| Walk::new(&bytes[..end], header.clone()).on_trust())?
 }
 
+fn damaged_file(bytes: &[u8], header: Range<usize>) -> Found {
+    let mut found = Walk::new(bytes, header).with_care();
+    assumed::drop_doubtful_runs(bytes, &mut found);
+    hidden::drop_spoiled(bytes, &mut found);
+    found
+}
+
 fn without_header(bytes: &[u8], range: Range<usize>) -> Option<Found> {
-    use crate::known::{file_id, record};
-    let found = Walk::new(&bytes[..range.end], range.start..range.start).with_care();
+    let found = damaged_file(&bytes[..range.end], range.start..range.start);
     let is_file = found.count(record::NUM) >= RECORDS_WITHOUT_HEADER
         || (found.count(file_id::NUM) == 1 && found.data().count() > 1);
     is_file.then_some(found)

@@ -1,7 +1,8 @@
 //! Looks ahead: where the true records go on after damage, and whether a definition still holds.
 
 use super::layout::{self, Form, best_start, has_clean_head, has_clean_tail, is_near};
-use super::walk::{CERTAIN_BITS, Locals, Stop, VOUCHED_BITS, Walk};
+use super::read::{CERTAIN_BITS, Locals, Stop, VOUCHED_BITS};
+use super::walk::Walk;
 use super::{CRC_LENGTH, Item};
 use crate::known::{TIMESTAMP, record};
 use crate::time::FIRST_DATE;
@@ -11,6 +12,8 @@ use crate::wire::{Definition, RecordHeader};
 const LOOKAHEAD: usize = 12;
 /// How far to look for a better framing after a wild time.
 const SLIP_BYTES: usize = 512;
+/// A kind of message is long unused if the last one is so many bytes back.
+const LONG_UNUSED: usize = 1024;
 /// What a message with no time must show of itself to be the first after a gap.
 const UNTIMED_BITS: f32 = 24.0;
 /// The same for one with a compressed header, which is often only a few bytes long.
@@ -119,7 +122,8 @@ impl Walk<'_> {
             let next = same_kind(first, rest.iter()).map(|next| next.start);
             return layout.has_beat()
                 && self.evidence(first, next).iter().sum::<f32>() >= COMPRESSED_BITS
-                && self.support(&chain.items, 1) >= CERTAIN_BITS;
+                && self.support(&chain.items, 1) >= CERTAIN_BITS
+                && self.keeps_beat(chain);
         }
         if layout.definition.field(TIMESTAMP).is_none() {
             return looks() >= UNTIMED_BITS;
@@ -134,6 +138,42 @@ impl Walk<'_> {
         is_later
             && next.is_some_and(|next| (1..=60).contains(&next.wrapping_sub(time)))
             && (layout.latest.is_none() || looks() >= UNTIMED_BITS)
+    }
+
+    /// Whether each of the first few records with compressed headers resembles the one before.
+    /// Short records that are read out of step soon fall into step, and then vouch for a false start.
+    fn keeps_beat(&self, chain: &Chain) -> bool {
+        const CHECKED: usize = 4;
+        let first = chain.items[0];
+        let is_alike = |it: &&Item| it.definition == first.definition && !it.header.is_definition();
+        let run: Vec<_> = chain.items.iter().filter(is_alike).take(CHECKED).collect();
+        let is_unbroken = run.len() == CHECKED || matches!(chain.stop, None | Some(Stop::End));
+        is_unbroken
+            && run.windows(2).all(|pair| {
+                let evidence = self.evidence(*pair[1], Some(pair[0].start));
+                evidence[0] > 0.0 && evidence.iter().sum::<f32>() > 0.0
+            })
+    }
+
+    /// Whether the end of some noise may lie unseen in the head of the record at `offset`. Returns
+    /// the offset after it if so.
+    pub(super) fn doubtful_head(&mut self, offset: usize) -> Option<usize> {
+        let chain = self.chain(offset, self.locals);
+        let (&first, rest) = chain.items.split_first()?;
+        if first.header.is_definition() || self.record(first).num() != record::NUM {
+            return None;
+        }
+        // Noise passes for a compressed header, and for a few bytes after it, too often.
+        if first.header.time_offset().is_some() {
+            return Some(first.end);
+        }
+        // Noise in the low byte of a time shows only as a longer step than the later ones.
+        let records =
+            rest.iter().filter(|it| !it.header.is_definition()).map(|&it| self.record(it));
+        let later: Vec<_> =
+            records.filter(|it| it.num() == record::NUM).filter_map(|it| it.timestamp).collect();
+        let longest = later.windows(2).map(|pair| pair[0].abs_diff(pair[1])).max()?;
+        (self.record(first).timestamp?.abs_diff(later[0]) > longest + 1).then_some(first.end)
     }
 
     /// Whether the first record of a chain ends where its definition says.
@@ -175,6 +215,24 @@ impl Walk<'_> {
         let looks_alike =
             layout.latest.is_none() || self.evidence(item, layout.latest).iter().sum::<f32>() > 0.0;
         looks_alike && self.is_whole(&chain)
+    }
+
+    /// Whether a message is nothing like the last of its kind, and has no true time either. Noise
+    /// and bytes that are read out of step give such messages, under local types that are long unused.
+    pub(super) fn is_out_of_character(&self, item: Item) -> bool {
+        let layout = &self.layouts[item.definition];
+        if layout.latest.is_none() || layout.definition.num == record::NUM {
+            return false;
+        }
+        let is_compressed = item.header.time_offset().is_some();
+        if is_compressed && !self.has_compressed_headers {
+            return true;
+        }
+        let is_suspect = match layout.definition.field(TIMESTAMP) {
+            Some(_) => self.has_wild_time(item),
+            None => layout.latest.is_some_and(|latest| item.start - latest > LONG_UNUSED),
+        };
+        is_suspect && self.evidence(item, layout.latest).iter().sum::<f32>() < 0.0
     }
 
     fn has_wild_time(&self, item: Item) -> bool {
@@ -245,7 +303,9 @@ impl Walk<'_> {
             .take_while(|item| item.definition == first.definition)
             .map(|&item| self.record(item))
             .collect();
+        // Under a layout that is too short, the rest of each record passes for other messages.
         run.len() >= 3
+            && !chain.items.iter().any(|&item| self.has_wild_time(item))
             && run.windows(2).all(|pair| {
                 let times = pair[0].timestamp.zip(pair[1].timestamp);
                 times.is_some_and(|(a, b)| a <= b && is_near(a, b))
@@ -258,7 +318,7 @@ impl Walk<'_> {
             return known.clone();
         }
         let mut found = Vec::new();
-        for offset in self.first_offset()..self.bytes.len() {
+        for offset in self.header.end..self.bytes.len() {
             let rest = &self.bytes[offset..];
             let defines_record = matches!(
                 rest,

@@ -1,56 +1,24 @@
-//! Reads records forwards, notices damage, and takes back the records that it may have reached.
+//! Reads the records of one file forwards, and keeps what is needed to take them back.
 
-use super::layout::{self, Form, Layout, best_start, has_clean_tail, is_near};
-use super::{CRC_LENGTH, Cause, Found, Gap, Item, declared_end};
-use crate::known::{TIMESTAMP, record};
-use crate::wire::{Definition, Header, LOCAL_TYPES, Record, RecordHeader, crc};
+use super::layout::{Layout, is_near};
+use super::read::{CERTAIN_BITS, Locals, Stop};
+use super::{ABOUT_WHOLE, CRC_LENGTH, Cause, Found, Gap, Item, declared_end};
+use crate::known::record;
+use crate::wire::LOCAL_TYPES;
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// A record is whole if the bytes after it give this much evidence of being true.
-pub(super) const VOUCHED_BITS: f32 = 13.0;
-/// Evidence that leaves no doubt.
-pub(super) const CERTAIN_BITS: f32 = 40.0;
-/// What a time in step with the others is worth, in a record that has no neighbour to resemble.
-const TIME_BITS: f32 = 15.0;
-/// So many bytes of `00` or `FF`, from a record header on, are a hole.
-const FILL_LENGTH: usize = 32;
-/// Noise does not pass for more records in a row than this.
-const MOST_TAKEN_BACK: usize = 12;
-/// A file that ends within this many bytes of its declared end is taken to end in its CRC.
-const ABOUT_WHOLE: usize = 4096;
 /// A definition that comes more than this many items after a gap casts no doubt on them.
 const MOST_DISOWNED: usize = 32;
 /// The bytes that may be weighed for each byte of input, which keeps the time linear.
 const EFFORT: usize = 400;
 
-/// Whether the CRC of a file is wrong, and stays so when the size in its header is put right.
-fn are_records_changed(file: &[u8], header_length: usize) -> bool {
-    let mut resized = file.to_vec();
-    let size = (file.len() - header_length - CRC_LENGTH) as u32;
-    resized[Header::DATA_SIZE_AT].copy_from_slice(&size.to_le_bytes());
-    crc(file) != 0 && crc(&resized) != 0
-}
-
-/// For each local type, an index into [`Walk::layouts`].
-pub(super) type Locals = [Option<usize>; LOCAL_TYPES];
-
-/// Why there is no item at some offset.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stop {
-    End,
-    CutShort,
-    Fill,
-    Undefined,
-    Misfit,
-}
-
 /// An item that was taken, and what is needed to take it back.
-struct Taken {
-    item: Item,
+pub(super) struct Taken {
+    pub(super) item: Item,
     /// For a definition, what its local type was. For a record, where the last of its kind starts.
-    replaced: Option<usize>,
+    pub(super) replaced: Option<usize>,
     clock: Option<u32>,
     last_record: Option<Item>,
 }
@@ -58,19 +26,23 @@ struct Taken {
 pub(super) struct Walk<'b> {
     /// The input, up to where this file's records must end.
     pub(super) bytes: &'b [u8],
-    header: Range<usize>,
+    pub(super) header: Range<usize>,
     pub(super) layouts: Vec<Layout>,
-    by_content: HashMap<Vec<u8>, usize>,
+    pub(super) by_content: HashMap<Vec<u8>, usize>,
     pub(super) locals: Locals,
     /// The local types that may have been defined anew in a gap.
     pub(super) in_doubt: [bool; LOCAL_TYPES],
     /// The local types whose definition came before the last gap.
-    is_older_than_gap: [bool; LOCAL_TYPES],
+    pub(super) is_older_than_gap: [bool; LOCAL_TYPES],
     repeats_definitions: bool,
+    /// Whether the file's length says that it was finished, so that its wrong CRC shows a change.
+    is_changed: bool,
+    /// Whether any definition has had two records with compressed headers in a row.
+    pub(super) has_compressed_headers: bool,
     /// Records that turned out to be of a definition that is lost.
-    disowned: Vec<Range<usize>>,
+    disowned: Vec<Item>,
     /// How often each local type has turned up without a definition that fits.
-    strays: [u32; LOCAL_TYPES],
+    pub(super) strays: [u32; LOCAL_TYPES],
     /// The latest time that was in step with the others.
     pub(super) clock: Option<u32>,
     /// The time of the first `record` message.
@@ -80,12 +52,12 @@ pub(super) struct Walk<'b> {
     /// The layouts of `record` anywhere in the file, once they have been looked for.
     pub(super) record_layouts: Option<Vec<usize>>,
     pub(super) effort_left: Cell<usize>,
-    taken: Vec<Taken>,
+    pub(super) taken: Vec<Taken>,
     /// The items before this index lie before the last gap, and are settled.
-    settled: usize,
+    pub(super) settled: usize,
     /// Where the reading went on after the last gap.
-    resumed_at: usize,
-    gaps: Vec<Gap>,
+    pub(super) resumed_at: usize,
+    pub(super) gaps: Vec<Gap>,
     pub(super) borrowed: Vec<usize>,
 }
 
@@ -102,6 +74,8 @@ impl<'b> Walk<'b> {
             in_doubt: [false; LOCAL_TYPES],
             is_older_than_gap: [false; LOCAL_TYPES],
             repeats_definitions: false,
+            is_changed: false,
+            has_compressed_headers: false,
             disowned: Vec::new(),
             strays: [0; LOCAL_TYPES],
             clock: None,
@@ -134,6 +108,7 @@ impl<'b> Walk<'b> {
         let declared = declared_end(all, &self.header).filter(|&end| end > self.header.end);
         let is_complete =
             declared.is_some_and(|end| all.len().checked_sub(end) == Some(CRC_LENGTH));
+        self.is_changed = declared.is_some_and(|end| end.abs_diff(all.len()) < ABOUT_WHOLE);
         if is_complete {
             self.bytes = &all[..all.len() - CRC_LENGTH];
         }
@@ -154,17 +129,9 @@ impl<'b> Walk<'b> {
             };
         }
         let disowned = std::mem::take(&mut self.disowned);
-        self.drop_items(disowned, Cause::LostDefinition);
-        let has_crc = offset + CRC_LENGTH <= all.len();
-        // The last two bytes of a file that was cut far short are no CRC, and prove nothing.
-        let is_about_whole = declared.is_some_and(|end| end.abs_diff(offset) < ABOUT_WHOLE);
-        if has_crc
-            && is_about_whole
-            && are_records_changed(&all[self.header.start..offset + CRC_LENGTH], self.header.len())
-        {
-            self.drop_outliers();
-        }
-        self.into_found(offset, has_crc)
+        let mut found = self.into_found(offset, offset + CRC_LENGTH <= all.len());
+        found.drop_records(disowned, Cause::LostDefinition);
+        found
     }
 
     fn into_found(mut self, records_end: usize, has_crc: bool) -> Found {
@@ -180,71 +147,9 @@ impl<'b> Walk<'b> {
         }
     }
 
-    /// Where the records start.
-    pub(super) fn first_offset(&self) -> usize {
-        self.header.end
-    }
-
     fn goes_on(&mut self, offset: usize) -> bool {
         let chain = self.chain(offset, self.locals);
         self.support(&chain.items, 0) >= CERTAIN_BITS
-    }
-
-    /// The index of the layout that this definition gives.
-    pub(super) fn layout_of(&mut self, definition: &[u8]) -> usize {
-        // Its length tells whether it has developer fields, so the header can be left out.
-        if let Some(&index) = self.by_content.get(&definition[1..]) {
-            return index;
-        }
-        self.layouts.push(Layout::new(super::definition(definition)));
-        self.by_content.insert(definition[1..].to_vec(), self.layouts.len() - 1);
-        self.layouts.len() - 1
-    }
-
-    /// The item at `start`, however odd it is.
-    fn frame(&mut self, start: usize, locals: &Locals) -> Result<Item, Stop> {
-        let rest = &self.bytes[start..];
-        let header = RecordHeader(*rest.first().ok_or(Stop::End)?);
-        if header.is_definition() {
-            let bytes = rest.get(..Definition::length(rest)).ok_or(Stop::CutShort)?;
-            let definition = self.layout_of(bytes);
-            return Ok(Item { start, end: start + bytes.len(), header, definition });
-        }
-        let definition = locals[header.local()].ok_or(Stop::Undefined)?;
-        let end = start + self.layouts[definition].definition.record_length;
-        if end > self.bytes.len() {
-            return Err(Stop::CutShort);
-        }
-        Ok(Item { start, end, header, definition })
-    }
-
-    /// The item at `start`, if it is one that a device could have written.
-    pub(super) fn read(&mut self, start: usize, locals: &Locals) -> Result<Item, Stop> {
-        let rest = &self.bytes[start..];
-        let header = RecordHeader(*rest.first().ok_or(Stop::End)?);
-        let run = &rest[..rest.len().min(FILL_LENGTH)];
-        let is_run = matches!(header.0, 0 | 0xFF) && run.iter().all(|&byte| byte == header.0);
-        let definition = locals[header.local()].map(|index| &self.layouts[index].definition);
-        // A shorter run at the very end is fill too, once it would make a whole record.
-        let fill_length = definition.map_or(1, |it| it.record_length).min(FILL_LENGTH);
-        if is_run && run.len() >= fill_length {
-            return Err(Stop::Fill);
-        }
-        let is_plausible = if header.is_definition() {
-            match rest.get(..Definition::length(rest)) {
-                Some(bytes) => layout::form(bytes) > Form::Garbage,
-                None => rest.get(Definition::ARCHITECTURE_AT).is_none_or(|&order| order <= 1),
-            }
-        } else if header.time_offset().is_some() {
-            // A header with a time in it makes no sense for a message that has its own.
-            definition.is_some_and(|it| it.field(TIMESTAMP).is_none())
-        } else {
-            // Some writers repeat the definition's developer flag in its records.
-            let may_be_flagged = definition.is_some_and(|it| !it.developer.is_empty());
-            header.0 & RecordHeader::RESERVED == 0
-                && (may_be_flagged || !header.has_developer_fields())
-        };
-        if is_plausible { self.frame(start, locals) } else { Err(Stop::Misfit) }
     }
 
     fn next(&mut self, offset: usize) -> Result<Item, Stop> {
@@ -255,7 +160,8 @@ impl<'b> Walk<'b> {
         if self.in_doubt[item.header.local()] && !self.still_fits(item) {
             return Err(Stop::Undefined);
         }
-        if self.is_out_of_step(item) {
+        let is_damaged = self.is_changed || !self.gaps.is_empty();
+        if self.is_out_of_step(item) || (is_damaged && self.is_out_of_character(item)) {
             return Err(Stop::Misfit);
         }
         Ok(item)
@@ -273,6 +179,7 @@ impl<'b> Walk<'b> {
             let layout = &mut self.layouts[item.definition];
             let latest = layout.latest;
             layout.learn(self.bytes, item.start);
+            self.has_compressed_headers |= item.header.time_offset().is_some() && layout.has_beat();
             latest
         };
         self.taken.push(Taken { item, replaced, clock, last_record });
@@ -292,8 +199,7 @@ impl<'b> Walk<'b> {
             && self.taken.len() - self.settled <= MOST_DISOWNED
         {
             let since = self.taken[self.settled..].iter().map(|taken| taken.item);
-            self.disowned
-                .extend(since.filter(|it| it.header.local() == local).map(|it| it.start..it.end));
+            self.disowned.extend(since.filter(|it| it.header.local() == local));
         }
         self.repeats_definitions |= !spans_gap;
     }
@@ -320,191 +226,13 @@ impl<'b> Walk<'b> {
         }
     }
 
-    fn take_back(&mut self) {
+    pub(super) fn take_back(&mut self) {
         let Some(Taken { item, replaced, clock, last_record }) = self.taken.pop() else { return };
         (self.clock, self.last_record) = (clock, last_record);
         if item.header.is_definition() {
             self.locals[item.header.local()] = replaced;
         } else {
-            let layout = &mut self.layouts[item.definition];
-            (layout.latest, layout.seen) = (replaced, layout.seen - 1);
+            self.layouts[item.definition].unlearn(self.bytes, replaced);
         }
-    }
-
-    pub(super) fn record(&self, item: Item) -> Record<'_> {
-        super::record(&self.bytes[item.start..item.end], &self.layouts[item.definition].definition)
-    }
-
-    /// The evidence of each byte of an item, given where a neighbour of its kind starts.
-    pub(super) fn evidence(&self, item: Item, neighbour: Option<usize>) -> Vec<f32> {
-        let bytes = &self.bytes[item.start..item.end];
-        self.spend(bytes.len());
-        if item.header.is_definition() {
-            return vec![match layout::form(bytes) {
-                Form::Flawless => CERTAIN_BITS,
-                _ if bytes[Definition::RESERVED_AT] == 0 && bytes.len() > 12 => VOUCHED_BITS,
-                _ => 0.0,
-            }];
-        }
-        let layout = &self.layouts[item.definition];
-        let share = (layout.seen + 1) as f32 / (self.taken.len() + 1) as f32;
-        let header_bits = match item.header.time_offset() {
-            None => (256.0 * share).log2().max(0.0),
-            Some(_) if layout.seen > 2 && !layout.has_beat() => -VOUCHED_BITS,
-            Some(_) => {
-                let beat = |neighbour: usize| {
-                    let (earlier, later) = (neighbour.min(item.start), neighbour.max(item.start));
-                    layout.beat(self.bytes[earlier], self.bytes[later])
-                };
-                // Its local type takes two bits, and its flag one.
-                (8.0 * share).log2() + neighbour.map_or(0.0, beat)
-            }
-        };
-        let mut evidence = vec![header_bits];
-        if let Some(neighbour) = neighbour {
-            evidence.extend(layout.resemblance(bytes, &self.bytes[neighbour..]));
-        } else if bytes.len() == layout.definition.record_length
-            && let Some((clock, time)) = self.clock.zip(self.record(item).timestamp)
-        {
-            evidence.push(if is_near(clock, time) { TIME_BITS } else { -TIME_BITS });
-        }
-        evidence
-    }
-
-    pub(super) fn spend(&self, effort: usize) {
-        self.effort_left.set(self.effort_left.get().saturating_sub(effort));
-    }
-
-    /// Deals with the damage that shows at `offset`, and returns where to go on.
-    fn pass_damage(
-        &mut self,
-        offset: usize,
-        stop: Stop,
-        is_complete: bool,
-        declared: Option<usize>,
-    ) -> usize {
-        let local = RecordHeader(self.bytes[offset]).local();
-        let is_stray = stop == Stop::Undefined && !self.gaps.is_empty();
-        let mut search_from = offset;
-        let cause = match stop {
-            Stop::CutShort if !is_complete => Cause::CutShort,
-            Stop::Fill => {
-                let fill = self.bytes[offset];
-                let run = self.bytes[offset..].iter().take_while(|&&byte| byte == fill).count();
-                self.take_back_filled(offset, offset + run == self.bytes.len());
-                // The last zero may be a true header.
-                search_from = offset + run - 1;
-                Cause::Fill(fill)
-            }
-            // One stray header may be noise. The same one again is a message that we cannot read.
-            _ if is_stray && self.strays[local] > 0 && self.ends_cleanly() => Cause::LostDefinition,
-            _ => {
-                self.take_back_unvouched(offset, stop);
-                Cause::Noise
-            }
-        };
-        self.strays[local] += u32::from(is_stray);
-        let unsettled = self.taken[self.settled..].last();
-        let start = unsettled.map_or(self.resumed_at, |taken| taken.item.end);
-        if cause == Cause::Noise && start < offset {
-            // A false record may have run over the start of a true one.
-            search_from = start + 1;
-        }
-        if cause != Cause::LostDefinition {
-            self.in_doubt = [true; LOCAL_TYPES];
-            self.is_older_than_gap = [true; LOCAL_TYPES];
-        }
-        // The search must move on, even if the last one led to nothing that could be kept.
-        if search_from == self.resumed_at {
-            search_from += 1;
-        }
-        let limit = self.bytes.len();
-        let resumed = if cause == Cause::CutShort { None } else { self.resume(search_from, limit) };
-        let junk_start = declared.filter(|&end| end > offset && end + CRC_LENGTH <= limit);
-        let end = resumed.or(junk_start).unwrap_or(limit);
-        (self.settled, self.resumed_at) = (self.taken.len(), end);
-        if start < end {
-            self.gaps.push(Gap { range: start..end, cause });
-        }
-        end
-    }
-
-    fn ends_cleanly(&self) -> bool {
-        let last = self.taken[self.settled..].last();
-        last.is_none_or(|last| has_clean_tail(&self.evidence(last.item, last.replaced)))
-    }
-
-    /// Takes back items until the bytes after the last one vouch for it.
-    fn take_back_unvouched(&mut self, offset: usize, stop: Stop) {
-        let mut support = 0.0;
-        let header = RecordHeader(self.bytes[offset]);
-        // The start of a record that is spoiled further on still vouches for the one before it.
-        if let Some(definition) = self.locals[header.local()]
-            && (header.0 < 0x10 && stop != Stop::Undefined)
-        {
-            let layout = &self.layouts[definition];
-            let end = self.bytes.len().min(offset + layout.definition.record_length);
-            let item = Item { start: offset, end, header, definition };
-            support = best_start(&self.evidence(item, layout.latest));
-        }
-        for _ in 0..MOST_TAKEN_BACK {
-            let Some(last) = self.taken[self.settled..].last() else { return };
-            let evidence = self.evidence(last.item, last.replaced);
-            let is_sure_definition =
-                last.item.header.is_definition() && evidence[0] >= CERTAIN_BITS;
-            if support >= VOUCHED_BITS || is_sure_definition {
-                return;
-            }
-            support = best_start(&evidence).max(evidence.iter().sum::<f32>() + support);
-            self.take_back();
-        }
-    }
-
-    /// Takes back the items that the run of one byte at `offset` reaches back into.
-    fn take_back_filled(&mut self, offset: usize, is_last: bool) {
-        let fill = self.bytes[offset];
-        let before = self.bytes[self.header.end..offset].iter().rev();
-        let run_start = offset - before.take_while(|&&byte| byte == fill).count();
-        while let Some(&Taken { item, replaced, .. }) = self.taken[self.settled..].last()
-            && item.end > run_start
-        {
-            // Padding follows a whole record, which may well end as the one before it did.
-            let tail = run_start.saturating_sub(item.start)..item.end - item.start;
-            let ends_alike = |before: usize| self.bytes[before..][tail].iter().all(|&b| b == fill);
-            if is_last && !item.header.is_definition() && replaced.is_some_and(ends_alike) {
-                return;
-            }
-            self.take_back();
-        }
-    }
-
-    /// Drops the `record` messages that have noise wholly inside them, which no header shows.
-    fn drop_outliers(&mut self) {
-        let mut neighbours: HashMap<usize, [Option<Item>; 2]> = HashMap::new();
-        let mut outliers = Vec::new();
-        for &Taken { item, .. } in &self.taken {
-            if item.header.is_definition() || self.record(item).num() != record::NUM {
-                continue;
-            }
-            let [before, middle] = neighbours.entry(item.definition).or_default();
-            match before.zip(*middle) {
-                Some((a, b))
-                    if layout::is_outlier(&self.record(a), &self.record(b), &self.record(item)) =>
-                {
-                    outliers.push(b.start..b.end);
-                }
-                _ => *before = *middle,
-            }
-            *middle = Some(item);
-        }
-        self.drop_items(outliers, Cause::Noise);
-    }
-
-    fn drop_items(&mut self, mut ranges: Vec<Range<usize>>, cause: Cause) {
-        ranges.sort_by_key(|range| range.start);
-        self.taken.retain(|taken| {
-            ranges.binary_search_by_key(&taken.item.start, |range| range.start).is_err()
-        });
-        self.gaps.extend(ranges.into_iter().map(|range| Gap { range, cause }));
     }
 }

@@ -1,9 +1,11 @@
 //! Repair, redaction and the vendor's CSV, on files whose true content is known.
 
 mod csv;
+mod gaps;
 mod redact;
 mod repair;
 
+use fitconform_fit::repair::{Options, repair};
 use fitconform_fit::{Decoder, Profile, text};
 use serde_json::Value as Json;
 
@@ -56,6 +58,25 @@ fn fields(bytes: &[u8], name: &str) -> Vec<Json> {
         }
     }
     found
+}
+
+/// The repair of a file, which must need no second one.
+fn mended(bytes: &[u8]) -> Vec<u8> {
+    let once = repair(bytes, &Options::default()).unwrap().bytes;
+    let twice = repair(&once, &Options::default()).unwrap();
+    assert!(twice.bytes == once && twice.changes.is_empty());
+    once
+}
+
+/// The offset of the record that is so many seconds into a ride.
+fn record_offset(file: &[u8], second: u32) -> usize {
+    let mut decoder = Decoder::new(file, Profile::builtin());
+    loop {
+        let message = decoder.next_message().unwrap().unwrap();
+        if message.num() == 20 && message.timestamp() == Some((START + second).into()) {
+            return message.offset() as usize;
+        }
+    }
 }
 
 /// A seeded source of bytes.

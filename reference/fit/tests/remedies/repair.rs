@@ -1,27 +1,10 @@
-use crate::{FILE_ID, START, fields, fit, noise, record_lines, ride};
+use crate::{FILE_ID, START, fields, fit, mended, noise, record_lines, record_offset, ride};
 use fitconform_fit::repair::{Options, RepairError, repair};
-use fitconform_fit::{Decoder, Draft, Profile, WriteOptions, Writer};
+use fitconform_fit::{Draft, Profile, WriteOptions, Writer};
 use serde_json::json;
 
-fn mended(bytes: &[u8]) -> Vec<u8> {
-    let once = repair(bytes, &Options::default()).unwrap().bytes;
-    let twice = repair(&once, &Options::default()).unwrap();
-    assert!(twice.bytes == once && twice.changes.is_empty());
-    once
-}
-
-/// The length of a record of the ride, and the offset of the one with this index.
+/// The length of a record of the ride.
 const RECORD: usize = 18;
-
-fn record_offset(file: &[u8], index: u32) -> usize {
-    let mut decoder = Decoder::new(file, Profile::builtin());
-    loop {
-        let message = decoder.next_message().unwrap().unwrap();
-        if message.num() == 20 && message.timestamp() == Some((START + index).into()) {
-            return message.offset() as usize;
-        }
-    }
-}
 
 #[test]
 fn wrong_sizes_crcs_and_junk_give_the_original_back() {

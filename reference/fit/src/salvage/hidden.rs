@@ -1,0 +1,123 @@
+//! Finds damage that no record header shows, in a file whose CRC or size says that it has some.
+
+use super::layout::{has_drifted, is_continuous, is_near};
+use super::{ABOUT_WHOLE, CRC_LENGTH, Cause, Found, Item, declared_end, joins};
+use crate::wire::{Header, Record, crc};
+use std::collections::HashMap;
+
+/// Records that are read out of step fall back into step within this many.
+const MOST_OUT_OF_STEP: usize = 32;
+
+pub(super) fn drop_spoiled(bytes: &[u8], found: &mut Found) {
+    let Some(declared) = declared_end(bytes, &found.header) else { return };
+    // The last two bytes of a file that was cut far short are no CRC, and prove nothing.
+    let is_about_whole = found.has_crc && declared.abs_diff(found.records_end) < ABOUT_WHOLE;
+    if !is_about_whole || !are_records_changed(bytes, found) {
+        return;
+    }
+    let mut spoiled = wild_runs(bytes, found);
+    if found.gaps.is_empty() {
+        spoiled.extend(found.data().filter(|&&item| has_burst(&found.record(bytes, item))));
+    }
+    if declared > found.records_end {
+        spoiled.extend(joins::suspects(bytes, found, declared - found.records_end));
+    }
+    found.drop_records(spoiled, Cause::Noise);
+    found.drop_records(outliers(bytes, found), Cause::Noise);
+}
+
+/// Whether the CRC of a file is wrong, and stays so when the size in its header is put right.
+pub(crate) fn are_records_changed(bytes: &[u8], found: &Found) -> bool {
+    let (file, header_length) = (&bytes[found.range()], found.header.len());
+    let mut resized = file.to_vec();
+    let size = (file.len() - header_length - CRC_LENGTH) as u32;
+    resized[Header::DATA_SIZE_AT].copy_from_slice(&size.to_le_bytes());
+    crc(file) != 0 && crc(&resized) != 0
+}
+
+/// Short runs of `record` messages with wild times, between two whose times agree. Such bytes were
+/// read out of step, and so was all that lies among them.
+fn wild_runs(bytes: &[u8], found: &Found) -> Vec<Item> {
+    let records = found.items.iter().enumerate().filter(|(_, item)| found.is_record(item));
+    let times: Vec<_> = records
+        .filter_map(|(index, &item)| Some((index, found.record(bytes, item).timestamp?)))
+        .collect();
+    let (mut spoiled, mut rest) = (Vec::new(), &times[..]);
+    while let [(from, clock), later @ ..] = rest {
+        let mut next = later.iter().take(MOST_OUT_OF_STEP);
+        let wild = next.position(|&(_, time)| is_near(*clock, time)).unwrap_or(0);
+        // One wild time is an outlier, and casts no doubt on its neighbours.
+        if wild > 1 {
+            let between = &found.items[*from..later[wild].0];
+            spoiled.extend(between.iter().filter(|item| !item.header.is_definition()));
+        }
+        rest = &later[wild..];
+    }
+    spoiled
+}
+
+/// Whether a long message, such as a session, has a burst of noise among its numbers. True ones
+/// are mostly small or invalid, so they abound in `00` and `FF`.
+fn has_burst(message: &Record<'_>) -> bool {
+    /// Longer than the times and positions that a summary starts with.
+    const BURST: usize = 56;
+    const BLANKS_BY_CHANCE: usize = 2;
+    if message.bytes.len() < BURST {
+        return false;
+    }
+    let mut numbers = Vec::new();
+    for field in &message.definition.fields {
+        if field.is_single() && !field.base.is_float() {
+            numbers.extend(message.raw(field).iter().map(|byte| matches!(byte, 0 | 0xFF)));
+        }
+    }
+    let blanks = |window: &[bool]| window.iter().filter(|&&is_blank| is_blank).count();
+    numbers.windows(BURST).any(|window| blanks(window) <= BLANKS_BY_CHANCE)
+}
+
+/// The `record` messages that have noise wholly inside them.
+fn outliers(bytes: &[u8], found: &Found) -> Vec<Item> {
+    let mut neighbours: HashMap<usize, [Option<Item>; 2]> = HashMap::new();
+    let mut outliers = Vec::new();
+    let record = |item| found.record(bytes, item);
+    for &item in found.items.iter().filter(|item| found.is_record(item)) {
+        let [before, middle] = neighbours.entry(item.definition).or_default();
+        match before.zip(*middle) {
+            Some((a, b)) if is_outlier(&record(a), &record(b), &record(item)) => outliers.push(b),
+            _ => *before = *middle,
+        }
+        *middle = Some(item);
+    }
+    outliers
+}
+
+/// Whether `middle` has noise in it: its neighbours agree with each other, and not with it.
+fn is_outlier(before: &Record<'_>, middle: &Record<'_>, after: &Record<'_>) -> bool {
+    /// So many steady bytes in a row do not all flicker at once.
+    const FLICKERING_BYTES: usize = 6;
+    if let (Some(first), Some(time), Some(last)) =
+        (before.timestamp, middle.timestamp, after.timestamp)
+        && is_near(first, last)
+        && !is_near(first, time)
+    {
+        return true;
+    }
+    if is_continuous(before, after) && !is_continuous(before, middle) {
+        return true;
+    }
+    let triples = before.bytes.iter().zip(middle.bytes).zip(after.bytes);
+    let mut run = 0;
+    for ((&first, &byte), &last) in triples.filter(|((first, _), last)| first == last) {
+        // A sensor that drops out, or comes in for a moment, is no noise.
+        let is_blank = |byte: u8| matches!(byte, 0 | 0x7F | 0xFF);
+        if byte == first || has_drifted(last, byte) {
+            run = 0;
+        } else if !is_blank(byte) && !is_blank(first) {
+            run += 1;
+        }
+        if run == FLICKERING_BYTES {
+            return true;
+        }
+    }
+    false
+}
