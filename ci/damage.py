@@ -1,26 +1,25 @@
 """Damages the real activities from a seed, repairs them, and counts the records that come back.
 
-damage.py [SEEDS [LARGEST_BYTES]] prints the table of docs/repair.md. The records are found by the
-few lines of framing in fit_records.py, and compared byte for byte, under their definitions.
+It prints the table of docs/repair.md. The records are found by the few lines of framing in
+fit_records.py, and compared byte for byte, under their definitions.
 """
 
+import argparse
 import random
 import subprocess
 import sys
-import tempfile
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fit_records import Message, messages, peer_reads, real_files
+from fit_records import Message, definitions, messages, peer_reads, real_files
 from tools import FITCONFORM, require
 
-RECORD = 20
+SESSION, RECORD = 18, 20
 LEAST_RECORDS = 100
 TARGET = 0.99
-# fitdecode is slow, so it reads only the smaller files.
-LARGEST_FOR_PEER = 30_000
+HOLE = 512
 
 
 @dataclass
@@ -51,7 +50,7 @@ def overwritten(file: bytes, dice: random.Random, filler: bytes) -> Damaged:
 
 
 def hole(file: bytes, dice: random.Random) -> Damaged:
-    return overwritten(file, dice, bytes(512))
+    return overwritten(file, dice, bytes(HOLE))
 
 
 def noise(file: bytes, dice: random.Random) -> Damaged:
@@ -64,12 +63,23 @@ def slip(file: bytes, dice: random.Random) -> Damaged:
     return Damaged(file[:start] + file[end:], start, end)
 
 
-KINDS: dict[str, Callable[[bytes, random.Random], Damaged]] = {
+def hidden_definition(file: bytes, dice: random.Random) -> Damaged | None:
+    """A hole aimed at a definition of `record`, in a file that has one after its first fifth."""
+    starts = [at for at in definitions(file, RECORD) if at > max(len(file) // 5, 4 * HOLE)]
+    if not starts:
+        return None
+    start = dice.choice(starts) - dice.randrange(HOLE)
+    end = start + HOLE
+    return Damaged((file[:start] + bytes(HOLE) + file[end:])[: len(file)], start, end)
+
+
+KINDS: dict[str, Callable[[bytes, random.Random], Damaged | None]] = {
     "Cut at 70%": cut,
     "Unfinished": unfinished,
     "A hole of 512 zeros": hole,
     "64 to 512 bytes of noise": noise,
     "1 to 99 bytes missing": slip,
+    "A hole aimed at a definition of `record`": hidden_definition,
 }
 
 
@@ -79,7 +89,6 @@ class Tally:
     survivors: int = 0
     kept: int = 0
     invented: int = 0
-    mislabelled: int = 0
     refused: int = 0
 
 
@@ -87,12 +96,12 @@ def records(found: list[Message]) -> Counter[tuple[object, ...]]:
     return Counter(message.identity for message in found if message.number == RECORD)
 
 
-def repair(content: bytes, folder: Path) -> bytes | None:
-    (folder / "in.fit").write_bytes(content)
-    command = [FITCONFORM, "repair", str(folder / "in.fit"), "-o", "-"]
-    done = subprocess.run(command, capture_output=True, check=False)
-    require(done.returncode in (0, 1), command, done.stderr)
-    return done.stdout if done.returncode == 0 else None
+def remedy(command: str, content: bytes) -> bytes:
+    """Empty if it was refused."""
+    words = [FITCONFORM, command, "-", "-o", "-"]
+    done = subprocess.run(words, input=content, capture_output=True, check=False)
+    require(done.returncode in (0, 1), words, done.stderr)
+    return done.stdout
 
 
 def measure(
@@ -100,66 +109,74 @@ def measure(
 ) -> None:
     outside = [it for it in original if it.end <= damaged.start or it.start >= damaged.end]
     survivors, found = records(outside), records(messages(output))
-    kept, false = (survivors & found).total(), (found - records(original)).total()
-    invented = (found - Counter(message.identity for message in original)).total()
-    # A true message of another kind, whose definition was in the gap and had a record's layout.
-    tally.mislabelled += false - invented
+    kept, invented = (survivors & found).total(), (found - records(original)).total()
     tally.survivors += survivors.total()
     tally.kept += kept
     tally.invented += invented
     tally.shares.append(kept / max(survivors.total(), 1))
     tally.refused += not output
-    if false or not output or survivors.total() - kept > max(2, survivors.total() // 100):
+    if invented or not output or survivors.total() - kept > max(2, survivors.total() // 100):
         span = f"{damaged.start}..{damaged.end}"
-        print(f"{name} {span}: {kept} of {survivors.total()}, {false} false", file=sys.stderr)
+        print(f"{name} {span}: {kept} of {survivors.total()}, {invented} false", file=sys.stderr)
 
 
-def main(seeds: int, largest: int, folder: Path) -> None:
-    tallies = {kind: Tally() for kind in KINDS}
-    for path in real_files(largest):
-        file = path.read_bytes()
-        # Only sound files have a known truth, and one file of a chain is enough.
-        is_single = file[0] + int.from_bytes(file[4:8], "little") + 2 == len(file)
-        if repair(file, folder) != file or not is_single:
-            continue
-        original = messages(file)
-        if records(original).total() < LEAST_RECORDS or not any(it.number == 18 for it in original):
-            continue
-        for kind, damage in KINDS.items():
-            for seed in range(1 if damage in (cut, unfinished) else seeds):
-                damaged = damage(file, random.Random(f"{seed} {kind} {path.name}"))
-                output = repair(damaged.content, folder) or b""
-                measure(f"{kind}: {path.name}", original, damaged, output, tallies[kind])
-                if output and seed == 0 and len(file) <= LARGEST_FOR_PEER:
-                    require(repair(output, folder) == output, "not mended for good", kind, path)
-                    require(peer_reads(output) or not peer_reads(file), "peer fails", kind, path)
+def is_sound_activity(file: bytes) -> bool:
+    """Only sound files have a known truth, and one file of a chain is enough."""
+    is_single = file[0] + int.from_bytes(file[4:8], "little") + 2 == len(file)
+    if not is_single or remedy("repair", file) != file:
+        return False
+    found = messages(file)
+    return records(found).total() >= LEAST_RECORDS and any(it.number == SESSION for it in found)
 
-    print(
-        "| Damage | Trials | Refused | Records kept | Median trial | Trials under 99% | Invented | Mislabelled |"
-    )
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+
+def try_file(path: Path, seeds: range, largest_for_peer: int, tallies: dict[str, Tally]) -> None:
+    file = path.read_bytes()
+    original = messages(file)
+    for kind, damage in KINDS.items():
+        for seed in seeds[:1] if damage in (cut, unfinished) else seeds:
+            damaged = damage(file, random.Random(f"{seed} {kind} {path.name}"))
+            if not damaged:
+                continue
+            output = remedy("repair", damaged.content)
+            measure(f"{kind}: {path.name}", original, damaged, output, tallies[kind])
+            if not output or seed != seeds[0]:
+                continue
+            require(remedy("repair", output) == output, "not mended for good", kind, path)
+            if len(file) <= largest_for_peer:
+                require(peer_reads(output) or not peer_reads(file), "peer fails", kind, path)
+
+
+def print_table(tallies: dict[str, Tally]) -> None:
+    print("| Damage | Trials | Median trial | All records | Trials under 99% | Invented |")
+    print("|---|--:|--:|--:|--:|--:|")
     for kind, it in tallies.items():
         median = sorted(it.shares)[len(it.shares) // 2]
         short = sum(share < TARGET for share in it.shares)
         kept = f"{it.kept / it.survivors:.2%} of {it.survivors:,}"
-        cells = [
-            kind,
-            len(it.shares),
-            it.refused,
-            kept,
-            f"{median:.2%}",
-            short,
-            it.invented,
-            it.mislabelled,
-        ]
-        print("|", " | ".join(map(str, cells)), "|")
+        print(f"| {kind} | {len(it.shares):,} | {median:.2%} | {kept} | {short} | {it.invented} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--largest", type=int, default=1 << 30, help="bytes in a file")
+    parser.add_argument("--largest-for-peer", type=int, default=1 << 30, help="fitdecode is slow")
+    options = parser.parse_args()
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    tallies = {kind: Tally() for kind in KINDS}
+    for path in real_files(options.largest):
+        if is_sound_activity(path.read_bytes()):
+            try_file(path, seeds, options.largest_for_peer, tallies)
+    print_table(tallies)
     for kind, it in tallies.items():
-        require(it.kept >= TARGET * it.survivors and not it.refused, "too little came back", kind)
+        require(not it.refused, "a file was refused", kind)
+        # Records cannot be read without their definition, so the aimed hole may cost any number.
+        is_aimed = KINDS[kind] is hidden_definition
+        require(it.kept >= TARGET * it.survivors or is_aimed, "too little came back", kind)
         # Bytes that go missing can join two records into one that nothing tells from a true one.
         require(not it.invented or KINDS[kind] is slip, "records were invented", kind)
 
 
 if __name__ == "__main__":
-    numbers = [int(word) for word in sys.argv[1:]]
-    with tempfile.TemporaryDirectory() as temporary:
-        main(numbers[0] if numbers else 3, numbers[1] if numbers[1:] else 1 << 30, Path(temporary))
+    main()

@@ -73,6 +73,19 @@ def messages(file: bytes) -> list[Message]:
     return found
 
 
+def definitions(file: bytes, number: int) -> list[int]:
+    """Where the definitions of one message start. They fill the gaps between the data messages."""
+    starts, at = [], file[0]
+    for message in messages(file):
+        while at < message.start:
+            definition, end = read_definition(file, at)
+            if definition.number == number:
+                starts.append(at)
+            at = end
+        at = message.end
+    return starts
+
+
 def real_files(largest: int) -> list[Path]:
     paths = sorted(Path(os.environ["SHARED"], "real-files").glob("fit*/*.fit"))
     return [path for path in paths if path.stat().st_size <= largest]

@@ -66,6 +66,9 @@ def check_file(path: Path) -> None:
     repaired = pipe(file, "repair", "-o", "-").stdout
     if not broken:
         require(repaired == file, "a sound file was changed", path)
+        # A wrong CRC makes it doubt every message, and none of these deserves it.
+        wrong_crc = file[:-1] + bytes([file[-1] ^ 0x55])
+        require(pipe(wrong_crc, "repair", "-o", "-").stdout == file, "true bytes were lost", path)
     elif path.name not in BEYOND_REPAIR:
         require(peer_reads(repaired) and not errors(repaired), "it was not repaired", path)
     check_redaction(path, file, repaired, broken)

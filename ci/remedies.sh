@@ -1,14 +1,15 @@
 #!/usr/bin/env bash
 # Repairs, redacts and converts the smaller real files. `ci/remedies.sh all` takes every file, and
-# prints the table of docs/repair.md.
+# prints the first table of docs/repair.md. `ci/remedies.sh time` prints the second.
 # shellcheck source=ci/lib.sh
 source "$(dirname "$0")/lib.sh"
-need_shared
 need_python
+if [ "${1:-}" = time ]; then exec "$PYTHON" ci/remedy_times.py; fi
+need_shared
 if [ "${1:-}" = all ]; then
     "$PYTHON" ci/remedies.py
-    "$PYTHON" ci/damage.py 3 130000
+    "$PYTHON" ci/damage.py --first-seed 1000 --seeds 10
 else
     "$PYTHON" ci/remedies.py 60000
-    "$PYTHON" ci/damage.py 1 60000
+    "$PYTHON" ci/damage.py --largest 60000 --largest-for-peer 30000
 fi

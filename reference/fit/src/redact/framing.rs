@@ -3,7 +3,7 @@
 use crate::known::TIMESTAMP;
 use crate::patch::blank;
 use crate::salvage::{self, CRC_LENGTH, Found};
-use crate::wire::{Definition, Event, Header, Reader, crc};
+use crate::wire::{Definition, Event, Header, Reader, RecordHeader, crc};
 use std::ops::Range;
 
 /// So many zeros in a row are a hole, and give nothing away.
@@ -26,7 +26,6 @@ pub(super) fn wipe_unreadable(bytes: &[u8], files: &[Found], out: &mut [u8]) -> 
         keep(found.records_end..found.range().end);
         found.gaps.iter().for_each(|gap| keep(gap.range.start..gap.range.start + 1));
     }
-    keep_what_steers_a_reader(bytes, &mut keep);
     let mut offset = 0;
     for run in bytes.chunk_by(|a, b| a == b) {
         if run[0] == 0 && run.len() >= HOLE {
@@ -34,65 +33,108 @@ pub(super) fn wipe_unreadable(bytes: &[u8], files: &[Found], out: &mut [u8]) -> 
         }
         offset += run.len();
     }
-    let (mut wiped, blanks) = (0, blanks(bytes));
-    for at in (0..bytes.len()).filter(|&at| !is_kept[at] && bytes[at] != blanks[at]) {
-        out[at] = blanks[at];
+    let (mut wiped, stand_ins) = (0, stand_ins(bytes, files, &is_kept));
+    for at in (0..bytes.len()).filter(|&at| !is_kept[at] && bytes[at] != stand_ins[at]) {
+        out[at] = stand_ins[at];
         wiped += 1;
     }
     wiped
 }
 
-/// For each offset, the byte that means "no data" to a plain reader there.
-fn blanks(bytes: &[u8]) -> Vec<u8> {
-    let (mut reader, mut blanks) = (Reader::new(bytes), vec![0xFF; bytes.len()]);
-    while let Ok(Some(event)) = reader.next() {
-        let Event::Record(record) = event else { continue };
-        let out = &mut blanks[record.offset as usize..];
-        for field in &record.definition.fields {
-            blank(&mut out[field.range()], field.base, record.definition.order);
-        }
-    }
-    blanks
-}
-
-/// A plain reader walks on into damage. The few bytes that steer it there are kept, so that it
-/// takes the same way and stops at the same fault. No four of them in a row can be a position.
-fn keep_what_steers_a_reader(bytes: &[u8], keep: &mut impl FnMut(Range<usize>)) {
-    let mut reader = Reader::new(bytes);
-    let mut clock: Option<u32> = None;
+/// For each offset, a byte that gives nothing away, and leads a plain reader as the true one does.
+///
+/// Such a reader walks on into damage, and may take the bytes of a position for headers, sizes or
+/// times. So it is given only what it needs to take the same way and stop at the same fault.
+fn stand_ins(bytes: &[u8], files: &[Found], is_kept: &[bool]) -> Vec<u8> {
+    let (mut reader, mut out) = (Reader::new(bytes), vec![0xFF; bytes.len()]);
+    let mut times = TrueTimes::of(bytes, files);
     while let Ok(Some(event)) = reader.next() {
         match event {
             Event::Record(record) => {
-                let start = record.offset as usize;
-                keep(start..start + 1);
-                // A time in step with the last one is a time, and no position.
-                let is_in_step = |(last, time): (u32, u32)| last.abs_diff(time) < 3_600;
-                if let Some(field) = record.definition.field(TIMESTAMP).filter(|it| it.size == 4)
-                    && clock.zip(record.timestamp).is_some_and(is_in_step)
-                {
-                    keep(start + field.range().start..start + field.range().end);
+                let out = &mut out[record.offset as usize..];
+                out[0] = bare(RecordHeader(record.bytes[0]));
+                for field in &record.definition.fields {
+                    blank(&mut out[field.range()], field.base, record.definition.order);
                 }
-                clock = record.timestamp.or(clock);
+                if let Some(field) = record.definition.field(TIMESTAMP).filter(|it| it.size == 4)
+                    && record.timestamp.is_some_and(|time| times.admit(time))
+                {
+                    out[field.range()].copy_from_slice(record.raw(field));
+                }
             }
             Event::Definition(definition) => {
                 let start = definition.offset as usize;
-                keep(start..start + Definition::ARCHITECTURE_AT + 1);
-                keep(start + Definition::COUNT_AT..start + Definition::COUNT_AT + 1);
-                for field in definition.fields.iter().chain(&definition.developer) {
-                    let size_at = start + usize::from(field.declared_at) + 1;
-                    keep(size_at..size_at + 1);
-                }
-                if definition.header().has_developer_fields() {
-                    let count_at = start + Definition::COUNT_AT + 1 + 3 * definition.fields.len();
-                    keep(count_at..count_at + 1);
-                }
+                outline(definition, &is_kept[start..], &mut out[start..]);
             }
             Event::Damage(damage) => {
                 let start = damage.place.offset as usize;
-                keep(start..start + 1);
+                if let Some(&byte) = bytes.get(start) {
+                    out[start] = byte;
+                }
             }
             Event::Header(_) | Event::End(_) => {}
         }
+    }
+    out
+}
+
+/// A record header with only the bits that say what follows it.
+fn bare(header: RecordHeader) -> u8 {
+    match header.time_offset() {
+        Some(seconds) => header.0 - seconds,
+        None if header.is_definition() => header.0 & !RecordHeader::RESERVED,
+        None => header.local() as u8,
+    }
+}
+
+/// Writes a definition that is as long as this one, and whose records are too.
+fn outline(definition: &Definition, is_kept: &[bool], out: &mut [u8]) {
+    let architecture = definition.bytes[Definition::ARCHITECTURE_AT];
+    out[0] = bare(definition.header());
+    out[Definition::RESERVED_AT] = 0;
+    out[Definition::ARCHITECTURE_AT] = architecture.min(2);
+    out[Definition::COUNT_AT] = definition.fields.len() as u8;
+    if definition.header().has_developer_fields() {
+        out[Definition::COUNT_AT + 1 + 3 * definition.fields.len()] =
+            definition.developer.len() as u8;
+    }
+    // Every third byte is a size. Only their sum steers a reader, so it is shared out evenly.
+    let fields = definition.fields.iter().chain(&definition.developer);
+    let sizes = fields.map(|field| usize::from(field.declared_at) + 1);
+    let sizes: Vec<_> = sizes.filter(|&at| !is_kept[at]).collect();
+    let sum: usize = sizes.iter().map(|&at| usize::from(definition.bytes[at])).sum();
+    for (index, &at) in sizes.iter().enumerate() {
+        out[at] = ((sum + index) / sizes.len()) as u8;
+    }
+}
+
+/// Tells times from other numbers. Latitudes that are read out of step follow each other as times do.
+struct TrueTimes {
+    /// Those of the sound messages, in order.
+    sound: Vec<u32>,
+    latest: Option<u32>,
+}
+
+impl TrueTimes {
+    fn of(bytes: &[u8], files: &[Found]) -> Self {
+        let mut sound = Vec::new();
+        for found in files {
+            sound.extend(found.data().filter_map(|&item| found.record(bytes, item).timestamp));
+        }
+        sound.sort_unstable();
+        Self { sound, latest: None }
+    }
+
+    /// Whether `time` is near that of a sound message, or the last that was admitted.
+    fn admit(&mut self, time: u32) -> bool {
+        const NEAR: u32 = 3_600;
+        let next = self.sound.partition_point(|&sound| sound < time.saturating_sub(NEAR));
+        let mut known = self.sound.get(next).into_iter().chain(&self.latest);
+        let is_true = known.any(|known| known.abs_diff(time) <= NEAR);
+        if is_true {
+            self.latest = Some(time);
+        }
+        is_true
     }
 }
 

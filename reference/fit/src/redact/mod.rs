@@ -122,8 +122,7 @@ fn redact_file(
     let mut plans: Vec<_> = found.definitions.iter().map(plan).collect();
     let mut descriptions = Descriptions::default();
     for item in found.data() {
-        let record =
-            salvage::record(&bytes[item.start..item.end], &found.definitions[item.definition]);
+        let record = found.record(bytes, *item);
         let (out, order) = (&mut redacted.bytes[item.start..item.end], record.definition.order);
         for Plan { field, is_developer, class, values } in &mut plans[item.definition] {
             let base = match is_developer {

@@ -17,35 +17,42 @@ pub(super) const UNTIMED_RECORD: &str = "fit.activity.record-timestamp";
 
 pub(super) fn mend(part: &mut Part, is_wanted: &dyn Fn(&str) -> bool) {
     if is_wanted(UNIX_SECONDS) {
-        let times = count(mend_unix_times(part), "time");
-        part.changes.push(Change::new(format!("took 631,065,600 seconds off {times}")));
+        let mended = mend_unix_times(part);
+        report(part, mended, format!("took 631,065,600 seconds off {}", count(mended, "time")));
     }
     if is_wanted(ZERO_POSITION) {
         let zero = Number::Signed(0);
         let mended = mend_positions(part, |pair| (pair == [zero; 2]).then_some([None; 2]));
-        part.changes.push(Change::new(format!("blanked {} at 0°, 0°", count(mended, "position"))));
+        report(part, mended, format!("blanked {} at 0°, 0°", count(mended, "position")));
     }
     if is_wanted(HALF_POSITION) {
         let is_half =
             |[lat, long]: [Number; 2]| (lat == Number::Invalid) != (long == Number::Invalid);
         let mended = mend_positions(part, |pair| is_half(pair).then_some([None; 2]));
-        part.changes.push(Change::new(format!("blanked {}", count(mended, "half position"))));
+        report(part, mended, format!("blanked {}", count(mended, "half position")));
     }
     if is_wanted(DEGREES) {
-        let positions = count(mend_positions(part, from_degrees), "position");
-        let message = format!("turned {positions} from whole degrees into semicircles");
-        part.changes.push(Change::new(message));
+        let mended = mend_positions(part, from_degrees);
+        let positions = count(mended, "position");
+        report(part, mended, format!("turned {positions} from whole degrees into semicircles"));
     }
     if is_wanted(UNTIMED_RECORD) {
         let before = part.pieces.len();
         part.pieces.retain(|piece| {
             let definition = &part.definitions[piece.definition];
             let is_record = piece.is_data() && definition.num == record::NUM;
-            !is_record || salvage::record(&piece.bytes, definition).has(TIMESTAMP)
+            !is_record
+                || piece.compressed_time.is_some()
+                || salvage::record(&piece.bytes, definition).has(TIMESTAMP)
         });
-        let records = count(before - part.pieces.len(), "record");
-        part.changes.push(Change::new(format!("dropped {records} with no time")));
+        let dropped = before - part.pieces.len();
+        report(part, dropped, format!("dropped {} with no time", count(dropped, "record")));
     }
+}
+
+/// A fix that found nothing that it could mend is no change.
+fn report(part: &mut Part, mended: usize, message: String) {
+    part.changes.extend((mended > 0).then(|| Change::new(message)));
 }
 
 /// Returns how many times were changed.
@@ -60,15 +67,20 @@ fn mend_unix_times(part: &mut Part) -> usize {
         fields.filter_map(|field| Some((*field, field.first(bytes).as_u64()?))).collect()
     };
     let all = part.data().flat_map(|(_, record)| times(record.definition, record.bytes));
-    let earliest = all.map(|(_, time)| time).filter(|&time| time >= FIRST_DATE).min().unwrap_or(0);
-    let is_unix =
-        |time: u64| PLAINLY_UNIX.contains(&time) || time.abs_diff(earliest + AHEAD) <= MONTH;
+    // Taken as it will be, or a second repair would start from another time and find more.
+    let as_meant = |time: u64| if PLAINLY_UNIX.contains(&time) { time - AHEAD } else { time };
+    let earliest =
+        all.map(|(_, time)| as_meant(time)).filter(|&time| time >= FIRST_DATE).min().unwrap_or(0);
+    let is_unix = |time: u64| {
+        // A time that would still look like Unix seconds is some other mistake.
+        time.checked_sub(AHEAD).is_some_and(|mended| !PLAINLY_UNIX.contains(&mended))
+            && (PLAINLY_UNIX.contains(&time) || time.abs_diff(earliest + AHEAD) <= MONTH)
+    };
     let mut mended = 0;
     for piece in part.pieces.iter_mut().filter(|piece| piece.is_data()) {
         let definition = &part.definitions[piece.definition];
         for (field, time) in times(definition, &piece.bytes) {
-            // A time that would still look like Unix seconds is some other mistake.
-            if is_unix(time) && time >= AHEAD && !PLAINLY_UNIX.contains(&(time - AHEAD)) {
+            if is_unix(time) {
                 overwrite(&mut piece.bytes, &field, definition.order, time - AHEAD);
                 mended += 1;
             }

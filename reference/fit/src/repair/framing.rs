@@ -2,7 +2,7 @@
 
 use super::Change;
 use crate::salvage::{self, Cause, Found};
-use crate::wire::{Header, crc};
+use crate::wire::{Header, crc, has_signature};
 use fitconform_core::text::count;
 use std::ops::Range;
 
@@ -13,6 +13,10 @@ pub(super) fn junk(range: Range<usize>) -> Option<Change> {
 
 pub(super) fn changes(bytes: &[u8], found: &Found) -> Vec<Change> {
     let mut changes = header_changes(bytes, found);
+    if !found.header.is_empty() && !has_signature(&bytes[found.header.clone()]) {
+        let offset = found.header.start + Header::SIGNATURE_AT.start;
+        changes.push(Change::at(offset, "put the signature `.FIT` right"));
+    }
     let (strays, gaps): (Vec<_>, Vec<_>) =
         found.gaps.iter().partition(|gap| gap.cause == Cause::LostDefinition);
     for gap in gaps {

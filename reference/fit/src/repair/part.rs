@@ -42,6 +42,7 @@ impl Part {
             let profile = Profile::builtin().version().unwrap_or(0);
             header = Header::start(Header::LEGACY_SIZE, Header::PROTOCOL_2, profile, 0);
         }
+        header[Header::SIGNATURE_AT].copy_from_slice(Header::SIGNATURE);
         let piece = |item: &salvage::Item| Piece {
             bytes: match item.header.is_definition() {
                 true => vec![item.header.0],

@@ -16,7 +16,7 @@ const SHORT_RUN: usize = 8;
 /// A long run is judged by so many of its first records, as values may go anywhere later.
 const HEAD: usize = 16;
 
-/// The `record` messages of one local type that were read by one guess.
+/// The messages of one local type that were read by one guess.
 struct Run {
     records: Vec<Item>,
     is_borrowed: bool,
@@ -38,7 +38,7 @@ struct Local {
     changes: usize,
 }
 
-/// The `record` messages of a file, by how they were read.
+/// The messages of a file, by how they were read.
 #[derive(Default)]
 struct Survey {
     runs: Vec<Run>,
@@ -56,11 +56,19 @@ pub(super) fn drop_doubtful_runs(bytes: &[u8], found: &mut Found) {
     let survey = Survey::of(found);
     let timer = timer_events(bytes, found);
     let ranges: HashMap<_, _> = (survey.proven.iter())
+        .filter(|(_, records)| found.is_record(&records[0]))
         .map(|(&definition, records)| (definition, Ranges::of(bytes, found, records)))
         .collect();
     let mut doubtful = Vec::new();
     for run in &survey.runs {
         let first = run.records[0];
+        if !found.is_record(&first) {
+            // They may be records, whose definition was in the gap.
+            if survey.has_rival(found, first) {
+                doubtful.extend(&run.records);
+            }
+            continue;
+        }
         let is_short = run.records.len() <= SHORT_RUN;
         let is_shared = survey.locals[first.header.local()].changes > 1;
         // A writer that has one local type for everything may log a pause as another message with
@@ -104,7 +112,7 @@ impl Survey {
             }
             if item.header.is_definition() {
                 survey.define(found, item);
-            } else if found.definitions[item.definition].num == record::NUM {
+            } else {
                 let next = found.items.get(index + 1);
                 survey.add(item, next.is_some_and(|next| next.start != item.end));
             }
@@ -140,7 +148,7 @@ impl Survey {
         proven[..proven.partition_point(|it| it.start < item.start)].last().copied()
     }
 
-    /// Whether the file also gives this record's local type another layout of the same length.
+    /// Whether the file also gives this record's local type another layout of `record`, as long.
     fn has_rival(&self, found: &Found, item: Item) -> bool {
         let alike = self.by_length.get(&shape(found, item));
         alike.is_some_and(|alike| alike.iter().any(|&other| other != item.definition))

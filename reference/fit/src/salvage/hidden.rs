@@ -1,7 +1,7 @@
 //! Finds damage that no record header shows, in a file whose CRC or size says that it has some.
 
-use super::layout::{has_drifted, is_continuous, is_near};
-use super::{ABOUT_WHOLE, CRC_LENGTH, Cause, Found, Item, declared_end, joins};
+use super::layout::{is_continuous, is_near};
+use super::{ABOUT_WHOLE, CRC_LENGTH, Cause, Found, Item, bursts, declared_end, joins};
 use crate::wire::{Header, Record, crc};
 use std::collections::HashMap;
 
@@ -17,8 +17,9 @@ pub(super) fn drop_spoiled(bytes: &[u8], found: &mut Found) {
     }
     let mut spoiled = wild_runs(bytes, found);
     if found.gaps.is_empty() {
-        spoiled.extend(found.data().filter(|&&item| has_burst(&found.record(bytes, item))));
+        spoiled.extend(found.data().filter(|&&it| bursts::is_in_summary(&found.record(bytes, it))));
     }
+    spoiled.extend(bursts::among_neighbours(bytes, found));
     if declared > found.records_end {
         spoiled.extend(joins::suspects(bytes, found, declared - found.records_end));
     }
@@ -56,26 +57,7 @@ fn wild_runs(bytes: &[u8], found: &Found) -> Vec<Item> {
     spoiled
 }
 
-/// Whether a long message, such as a session, has a burst of noise among its numbers. True ones
-/// are mostly small or invalid, so they abound in `00` and `FF`.
-fn has_burst(message: &Record<'_>) -> bool {
-    /// Longer than the times and positions that a summary starts with.
-    const BURST: usize = 56;
-    const BLANKS_BY_CHANCE: usize = 2;
-    if message.bytes.len() < BURST {
-        return false;
-    }
-    let mut numbers = Vec::new();
-    for field in &message.definition.fields {
-        if field.is_single() && !field.base.is_float() {
-            numbers.extend(message.raw(field).iter().map(|byte| matches!(byte, 0 | 0xFF)));
-        }
-    }
-    let blanks = |window: &[bool]| window.iter().filter(|&&is_blank| is_blank).count();
-    numbers.windows(BURST).any(|window| blanks(window) <= BLANKS_BY_CHANCE)
-}
-
-/// The `record` messages that have noise wholly inside them.
+/// The `record` messages whose time or place is wrong.
 fn outliers(bytes: &[u8], found: &Found) -> Vec<Item> {
     let mut neighbours: HashMap<usize, [Option<Item>; 2]> = HashMap::new();
     let mut outliers = Vec::new();
@@ -93,8 +75,6 @@ fn outliers(bytes: &[u8], found: &Found) -> Vec<Item> {
 
 /// Whether `middle` has noise in it: its neighbours agree with each other, and not with it.
 fn is_outlier(before: &Record<'_>, middle: &Record<'_>, after: &Record<'_>) -> bool {
-    /// So many steady bytes in a row do not all flicker at once.
-    const FLICKERING_BYTES: usize = 6;
     if let (Some(first), Some(time), Some(last)) =
         (before.timestamp, middle.timestamp, after.timestamp)
         && is_near(first, last)
@@ -102,22 +82,5 @@ fn is_outlier(before: &Record<'_>, middle: &Record<'_>, after: &Record<'_>) -> b
     {
         return true;
     }
-    if is_continuous(before, after) && !is_continuous(before, middle) {
-        return true;
-    }
-    let triples = before.bytes.iter().zip(middle.bytes).zip(after.bytes);
-    let mut run = 0;
-    for ((&first, &byte), &last) in triples.filter(|((first, _), last)| first == last) {
-        // A sensor that drops out, or comes in for a moment, is no noise.
-        let is_blank = |byte: u8| matches!(byte, 0 | 0x7F | 0xFF);
-        if byte == first || has_drifted(last, byte) {
-            run = 0;
-        } else if !is_blank(byte) && !is_blank(first) {
-            run += 1;
-        }
-        if run == FLICKERING_BYTES {
-            return true;
-        }
-    }
-    false
+    is_continuous(before, after) && !is_continuous(before, middle)
 }

@@ -4,6 +4,7 @@
 //! bytes after it vouch for it. `docs/repair.md` has the method.
 
 mod assumed;
+mod bursts;
 mod gap;
 mod hidden;
 mod joins;
@@ -16,7 +17,7 @@ mod walk;
 pub(crate) use hidden::are_records_changed;
 
 use crate::known::{file_id, record};
-use crate::wire::{Definition, Header, Record, RecordHeader, crc, has_signature};
+use crate::wire::{Definition, Header, Record, RecordHeader, crc};
 use std::ops::Range;
 use walk::Walk;
 
@@ -83,7 +84,7 @@ impl Found {
         self.items.iter().filter(|item| !item.header.is_definition())
     }
 
-    fn record<'a>(&'a self, bytes: &'a [u8], item: Item) -> Record<'a> {
+    pub(crate) fn record<'a>(&'a self, bytes: &'a [u8], item: Item) -> Record<'a> {
         record(&bytes[item.start..item.end], &self.definitions[item.definition])
     }
 
@@ -139,12 +140,21 @@ pub(crate) fn files(bytes: &[u8]) -> Vec<Found> {
 }
 
 fn header_at(bytes: &[u8], offset: usize) -> Option<Range<usize>> {
-    let size = *bytes.get(offset).filter(|_| has_signature(&bytes[offset..]))?;
-    let end = offset + usize::from(size);
-    // A header of an unusual size must be followed by a definition, or its size is the damage.
+    let rest = bytes.get(offset..)?;
+    let signature = rest.get(Header::SIGNATURE_AT)?;
+    let wrong = signature.iter().zip(Header::SIGNATURE).filter(|(a, b)| a != b).count();
+    if wrong > 1 {
+        return None;
+    }
+    let (size, end) = (rest[0], offset + usize::from(rest[0]));
     let is_usual = matches!(size, Header::LEGACY_SIZE | Header::SIZE) && end <= bytes.len();
     let leads_on = matches!(bytes.get(end..), Some([0x40..=0x6F, 0, 0 | 1, ..]));
-    (is_usual || (size > Header::LEGACY_SIZE && leads_on)).then_some(offset..end)
+    // One with an unusual size or a wrong letter must be followed by a definition.
+    let is_header = match wrong {
+        0 => is_usual || (size > Header::LEGACY_SIZE && leads_on),
+        _ => is_usual && leads_on,
+    };
+    is_header.then_some(offset..end)
 }
 
 /// The offset of the next header, or else the end.

@@ -66,7 +66,7 @@ impl Walk<'_> {
         let definition = locals[header.local()].map(|index| &self.layouts[index].definition);
         // A shorter run at the very end is fill too, once it would make a whole record.
         let fill_length = definition.map_or(1, |it| it.record_length).min(FILL_LENGTH);
-        if is_run && run.len() >= fill_length {
+        if is_run && run.len() >= fill_length && !self.is_blank_message(rest, locals) {
             return Err(Stop::Fill);
         }
         let is_plausible = if header.is_definition() {
@@ -84,6 +84,18 @@ impl Walk<'_> {
                 && (may_be_flagged || !header.has_developer_fields())
         };
         if is_plausible { self.frame(start, locals) } else { Err(Stop::Misfit) }
+    }
+
+    /// Whether a run of one byte stays within the first message of a definition. One with no time
+    /// can truly begin so, as a `developer_data_id` does whose ids are all zeros.
+    fn is_blank_message(&self, rest: &[u8], locals: &Locals) -> bool {
+        let layout = locals[RecordHeader(rest[0]).local()].map(|index| &self.layouts[index]);
+        layout.is_some_and(|Layout { definition, latest, .. }| {
+            let mut message = rest.iter().take(definition.record_length + 1);
+            latest.is_none()
+                && definition.field(TIMESTAMP).is_none()
+                && message.any(|&byte| byte != rest[0])
+        })
     }
 
     pub(super) fn record(&self, item: Item) -> Record<'_> {

@@ -224,6 +224,12 @@ impl Walk<'_> {
         if layout.latest.is_none() || layout.definition.num == record::NUM {
             return false;
         }
+        let is_its_definition = |last: Item| {
+            last.header.is_definition() && last.header.local() == usize::from(item.header.0)
+        };
+        if self.taken.last().is_some_and(|last| is_its_definition(last.item)) {
+            return false;
+        }
         let is_compressed = item.header.time_offset().is_some();
         if is_compressed && !self.has_compressed_headers {
             return true;

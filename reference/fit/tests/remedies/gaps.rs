@@ -2,6 +2,7 @@
 
 use crate::{FILE_ID, START, fields, fit, mended, noise, record_offset};
 use fitconform_fit::repair::{Options, repair};
+use fitconform_fit::{Decoder, Profile};
 use std::ops::Range;
 
 /// Three layouts of one length.
@@ -81,6 +82,17 @@ fn another_message_with_the_layout_of_record_is_not_taken_for_one() {
         .fold(records(100..108), |lines, (name, number)| lines.replace(name, &number.to_string()));
     let (before, after) = (records(0..100), records(108..200));
     let whole = fit(&format!("header\n{FILE_ID}{USUAL}{before}{other}{paused}{USUAL}{after}end"));
+    // The other way about: the hole hides the return to `record`.
+    let mut broken = whole.clone();
+    let end = record_offset(&whole, 110);
+    broken[end - 100..end].fill(0);
+    let others = |file: &[u8]| {
+        let mut decoder = Decoder::new(file, Profile::builtin());
+        let numbers = std::iter::from_fn(|| Some(decoder.next_message().unwrap()?.num()));
+        numbers.filter(|&number| number == 65281).count()
+    };
+    assert!(others(&mended(&broken)) < others(&whole));
+
     let start = record_offset(&whole, 97);
     let mut broken = whole.clone();
     broken[start..start + 100].iter_mut().zip(noise(1)).for_each(|(byte, noise)| *byte = noise);
@@ -118,4 +130,40 @@ fn compressed_times_are_counted_anew_after_whole_records_that_are_missing() {
     // Nine records are 45 seconds, which is more than a header can count.
     let (start, end) = (record_offset(&whole, 200 * 5), record_offset(&whole, 209 * 5));
     assert!(true_records(&whole, &[&whole[..start], &whole[end..]].concat()) >= 400 - 11);
+}
+
+#[test]
+fn noise_among_the_blank_fields_of_one_record_drops_it() {
+    let whole = ride_of(&[&USUAL.replace("cadence", "cadence 200:uint8[60]")]);
+    let mut broken = whole.clone();
+    let start = record_offset(&whole, 50) + 20;
+    broken[start..start + 20].iter_mut().zip(noise(1)).for_each(|(byte, noise)| *byte = noise);
+    let output = mended(&broken);
+    assert_eq!(fields(&output, "record").len(), 99);
+    assert!(!output.windows(20).any(|window| window == &broken[start..start + 20]));
+}
+
+#[test]
+fn a_message_that_begins_with_many_zeros_is_no_hole() {
+    let zeros = ["0"; 16].join(",");
+    let file = fit(&format!(
+        "header\n{FILE_ID}message developer_data_id developer_id={zeros} application_id={zeros} \
+         developer_data_index=1\n{USUAL}{}end crc=1",
+        records(0..10)
+    ));
+    assert_eq!(fields(&mended(&file), "developer_data_id")[0]["application_id"][15], 0);
+}
+
+#[test]
+fn a_summary_that_is_full_of_true_numbers_is_no_noise() {
+    let (lat, long) = (234_319_459, -1_861_114_705);
+    let places = ["start_position", "nec", "swc", "end_position"]
+        .map(|name| format!("{name}_lat={lat} {name}_long={long}"))
+        .join(" ");
+    let file = fit(&format!(
+        "header\n{FILE_ID}message session timestamp=908405864 start_time=908388615 {places} \
+         total_elapsed_time=17248550 total_timer_time=17248550 total_distance=18030158 \
+         total_work=38088340\nend crc=1"
+    ));
+    assert_eq!(fields(&mended(&file), "session")[0]["total_work"], 38_088_340);
 }

@@ -69,3 +69,22 @@ fn a_broken_file_keeps_its_faults_and_no_position() {
         assert!((0..300).all(|n| !holds(&output, &(600_000_000_u32 + n * 431).to_le_bytes())));
     }
 }
+
+#[test]
+fn a_reader_that_walks_on_past_a_hole_is_shown_no_position() {
+    let records = |first: u32| -> String {
+        (first..first + 30).map(|time| format!("data 0 timestamp={time} heart_rate=9\n")).collect()
+    };
+    // After the hole it takes latitudes for times, and then the end of a longitude for a definition.
+    let broken = fit(&format!(
+        "header\n define 0 record timestamp heart_rate\n{} bytes {}\n{} bytes 47a711 000000\n end crc=1",
+        records(START),
+        "00".repeat(60),
+        records(0x2A41_5600),
+    ));
+    let output = redact(&broken, &Options::default()).unwrap().bytes;
+    // The high three bytes tell a place to within a few metres.
+    for high_bytes in [[0x56, 0x41, 0x2A], [0x47, 0xA7, 0x11]] {
+        assert!(holds(&broken, &high_bytes) && !holds(&output, &high_bytes), "{high_bytes:x?}");
+    }
+}

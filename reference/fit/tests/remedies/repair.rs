@@ -16,6 +16,7 @@ fn wrong_sizes_crcs_and_junk_give_the_original_back() {
         with(4, &[99, 0, 0, 0]),
         with(4, &[0, 0, 0, 1]),
         with(12, b"no"),
+        [&with(9, b"G")[..], b"\n"].concat(),
         with(ride.len() - 2, b"no"),
         ride[..ride.len() - 2].to_vec(),
         [b"junk", &ride[..], &[0; 100]].concat(),
@@ -128,6 +129,17 @@ fn content_is_mended_only_on_request() {
     let output = repair(&file, &options).unwrap().bytes;
     assert_eq!(fields(&output, "record"), [json!({"timestamp": "2024-05-01T08:00:00Z"})]);
     assert_eq!(repair(&output, &options).unwrap().bytes, output);
+}
+
+#[test]
+fn a_compressed_time_is_a_time() {
+    let file = fit(&format!(
+        "header\n{FILE_ID}message record heart_rate=1\n message record timestamp={START} heart_rate=2
+         define 1 record heart_rate\n data 1 @5 heart_rate=3\nend"
+    ));
+    let options = Options::default().fix("fit.activity.record-timestamp");
+    let records = fields(&repair(&file, &options).unwrap().bytes, "record");
+    assert_eq!(records.iter().map(|it| &it["heart_rate"]).collect::<Vec<_>>(), [2, 3]);
 }
 
 #[test]
