@@ -25,12 +25,22 @@ const UNKNOWN: &str = "unknown";
 /// Whether the first bytes of an input are of this layout.
 pub fn recognise(start: &[u8]) -> bool {
     // Only letters and digits are compared, which passes over quotes, separators and marks.
-    let word = start.iter().filter(|byte| byte.is_ascii_alphanumeric()).take(24);
-    let word: Vec<u8> = word.map(u8::to_ascii_lowercase).collect();
+    let letters = |text: &[u8]| -> Vec<u8> {
+        let letters = text.iter().filter(|byte| byte.is_ascii_alphanumeric());
+        letters.take(24).map(u8::to_ascii_lowercase).collect()
+    };
+    let word = letters(start);
     let word = word.strip_prefix(b"sep").unwrap_or(&word);
     let is_line = |kind: &[u8]| matches!(word.strip_prefix(kind), Some([b'0'..=b'9', ..]));
     let is_json = matches!(start.trim_ascii_start(), [b'{' | b'[', ..]);
-    !is_json && (word.starts_with(b"typelocalnumber") || is_line(b"definition") || is_line(b"data"))
+    // A title above the header is a mistake in this layout, and reading it says so.
+    let mut lines = start.split(|byte| matches!(byte, b'\n' | b'\r')).take(32);
+    let has_header = lines.any(|line| letters(line).starts_with(b"typelocalnumber"));
+    !is_json
+        && (has_header
+            || word.starts_with(b"typelocalnumber")
+            || is_line(b"definition")
+            || is_line(b"data"))
 }
 
 /// Why a CSV file cannot be turned into FIT.

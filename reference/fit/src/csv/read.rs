@@ -113,6 +113,9 @@ impl Converter {
         let mut triples = Vec::new();
         for index in (3..row.cells.len()).step_by(3) {
             let text = row.cells.get(index + 1).map_or("", String::as_str);
+            // If a space follows each separator, it is no part of a text.
+            let is_spaced = row.cells[index].starts_with(' ');
+            let text = text.strip_prefix(' ').filter(|_| is_spaced).unwrap_or(text);
             let (name, units) = (unguard(cell(index)), unguard(cell(index + 2)));
             if !name.is_empty() {
                 triples.push(Triple { name, cell: Cell { text, units, locale: self.locale } });

@@ -43,6 +43,14 @@ fn may_group(text: &str, mark: char) -> bool {
         && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
+/// Whether `text` has an exponent and too few digits to reach its units, as 9.96E+08 has.
+fn has_lost_digits(text: &str) -> bool {
+    let text = text.to_ascii_uppercase();
+    let Some((digits, exponent)) = text.split_once("E+") else { return false };
+    let decimals = digits.split_once(['.', ',']).map_or(0, |(_, decimals)| decimals.len());
+    exponent.parse().ok().is_none_or(|exponent: usize| decimals < exponent)
+}
+
 impl Cell<'_> {
     /// The value in the profile's units. `None` if it says that there is no data.
     pub(super) fn value(
@@ -125,11 +133,9 @@ impl Cell<'_> {
             Value::Float(float) if float.is_nan() && (is_list || !base.is_float()) => {
                 Ok(Value::Invalid)
             }
-            Value::Float(_) if is_whole && text.to_ascii_uppercase().contains("E+") => {
-                Err(format!(
-                    "{text} has lost digits in a spreadsheet; format the column as text or as whole numbers"
-                ))
-            }
+            Value::Float(_) if is_whole && has_lost_digits(text) => Err(format!(
+                "{text} has lost digits in a spreadsheet; format the column as text or as whole numbers"
+            )),
             Value::Float(float) if is_position && float.fract() != 0.0 => Err(format!(
                 "{text} is no whole number of semicircles; if it is degrees, give deg as its units"
             )),

@@ -6,11 +6,13 @@ use crate::developer::Descriptions;
 use crate::known::{field_description, file_id};
 use crate::profile::{MessageInfo, Reading};
 use crate::wire::{Definition, Event, Reader};
-use crate::{BaseType, Damage, Decoder, Message, Number, Profile, Value};
+use crate::{BaseType, Damage, Decoder, Field, Message, Number, Profile, Value};
 use std::fmt::Write;
 
 const NO_NUMBER: &str =
     "the layout calls it unknown and gives no number, so it cannot be read back";
+
+const MISFIT: &str = "its value does not fit the profile's base type, so it is written by number";
 
 #[derive(Default)]
 struct Table {
@@ -76,6 +78,16 @@ impl Table {
         self.fields += 1;
     }
 
+    /// As it is stored, with its base type for units.
+    fn field_by_number(&mut self, field: &Field<'_, '_>) {
+        let value = match field.base_type() {
+            BaseType::String => text_cell(&field.stored()),
+            base => number_cell(field.numbers(), base, None),
+        };
+        let name = format!("{UNKNOWN}({})", field.num());
+        self.field(Some(&name), &value, &field.base_type().to_string());
+    }
+
     fn end(&mut self) {
         self.width = self.width.max(self.fields);
         self.lines += &",,,".repeat(self.width - self.fields);
@@ -107,6 +119,11 @@ impl Table {
         for field in message.fields() {
             let reading = field.reading();
             let subject = || profile.field_label(message.num(), field.num());
+            if is_misfit(&field) {
+                assumed(&mut self.notes, subject(), MISFIT);
+                self.field_by_number(&field);
+                continue;
+            }
             if reading.is_none() && message.name().is_some() {
                 dropped(&mut self.notes, subject(), NO_NUMBER);
             }
@@ -138,6 +155,19 @@ impl Table {
         }
         self.end();
     }
+}
+
+/// Whether a value could not be read back under its name, which stands for the profile's base type.
+fn is_misfit(field: &Field<'_, '_>) -> bool {
+    let other_base =
+        field.info().map(|info| info.base_type()).filter(|&it| it != field.base_type());
+    let Some(base) = other_base else { return false };
+    if [base, field.base_type()].contains(&BaseType::String) {
+        return true;
+    }
+    let (least, most) = base.range();
+    let mut numbers = field.numbers().iter().filter_map(|number| number.as_f64());
+    !base.is_float() && numbers.any(|number| number < least as f64 || number > most as f64)
 }
 
 fn texts(value: &Value) -> impl Iterator<Item = &str> {

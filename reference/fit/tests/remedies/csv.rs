@@ -1,5 +1,5 @@
 use crate::{fields, fit};
-use fitconform_fit::csv::{read, write};
+use fitconform_fit::csv::{read, recognise, write};
 use serde_json::json;
 
 #[test]
@@ -16,6 +16,7 @@ fn it_reads_alike_however_it_was_saved() {
     for text in [
         "Data,0,record,timestamp,1000000000,s,distance,\"510.25\",m,activity_type,1,,position_lat,536870912,semicircles,\n",
         "\u{feff}sep=;\r\nType;Local Number;Message\r\n;;;;\r\nData;0;record;timestamp;1000000000;s;distance;510,25;m;activity_type;RUNNING;;position_lat;45;deg;;;;\r\n",
+        "Data, 0, record, timestamp, 1.000000000E+09, s, distance, 5.1025E+02, m, activity_type, 1, , position_lat, 536870912, ",
         "data\t0\trecord\ttimestamp\t2021-09-08T01:46:40Z\t\tdistance\t510.25\t\tactivity_type\trunning\t\tposition_lat\t45.0\tdegrees\theart_rate\t255",
     ] {
         assert_eq!(
@@ -45,6 +46,20 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
 }
 
 #[test]
+fn a_title_above_the_header_is_named() {
+    let text = "My ride,,\n,,\nType,Local Number,Message\nData,0,record,heart_rate,140,";
+    let error = read(text).unwrap_err();
+    assert!(recognise(text.as_bytes()) && error.line == 1 && error.message.contains("My ride"));
+}
+
+#[test]
+fn a_space_after_each_separator_is_no_part_of_a_text() {
+    let name = |text| fields(&read(text).unwrap().0, "course")[0]["name"].clone();
+    assert_eq!(name("Data, 0, course, name, Hill, "), "Hill");
+    assert_eq!(name("Data,0,course,name, Hill,"), " Hill");
+}
+
+#[test]
 fn one_plain_decimal_comma_settles_the_others() {
     let (file, _) = read("Data,0,record,speed,\"1,143\",m/s,distance,\"22,86\",m").unwrap();
     assert_eq!(fields(&file, "record")[0]["speed"], 1.143);
@@ -66,4 +81,14 @@ fn an_invalid_element_keeps_its_stored_value_and_unknown_fields_are_reported() {
     assert_eq!(fields(&file, "hrv"), [json!({"time": [0.8, null, 0.75]})]);
     assert!(notes.keys().any(|note| note.is_dropped && note.subject.contains("unknown")));
     assert!(write(&file).unwrap().0.contains("\"0.8|65535|0.75\""));
+}
+
+#[test]
+fn a_value_that_the_profiles_type_cannot_hold_survives_the_round_trip() {
+    let file =
+        fit("header\n define 0 device_info software_version:string[4] cum_operating_time:sint32
+         data 0 software_version=\"3.0\" cum_operating_time=-1\nend");
+    let back = read(&write(&file).unwrap().0).unwrap().0;
+    let expected = json!({"software_version": "3.0", "cum_operating_time": -1});
+    assert_eq!(fields(&back, "device_info"), [expected]);
 }
