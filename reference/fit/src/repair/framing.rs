@@ -45,8 +45,9 @@ pub(super) fn changes(bytes: &[u8], found: &Found) -> Vec<Change> {
     } else if crc(&bytes[found.range()]) != 0 {
         // Bytes that are missing from no known place may have joined two records.
         let is_short = salvage::declared_end(bytes, &found.header) > Some(found.records_end);
-        let is_explained = !changes.is_empty()
-            && !(is_short && found.gaps.is_empty() && salvage::are_records_changed(bytes, found));
+        let may_be_joined =
+            is_short && found.gaps.is_empty() && salvage::are_records_changed(bytes, found);
+        let is_explained = !changes.is_empty() && !may_be_joined;
         let caveat = if is_explained { "" } else { "; a changed value may lie behind it unseen" };
         changes.push(Change::at(found.records_end, format!("replaced the wrong file CRC{caveat}")));
     }
