@@ -8,7 +8,7 @@ if [ "${1:-}" = time ]; then exec "$PYTHON" ci/remedy_times.py; fi
 need_shared
 if [ "${1:-}" = all ]; then
     "$PYTHON" ci/remedies.py
-    "$PYTHON" ci/damage.py --first-seed 1000 --seeds 10
+    "$PYTHON" ci/damage.py --first-seed 2000 --seeds 10 --largest-for-peer 300000
 else
     "$PYTHON" ci/remedies.py 60000
     "$PYTHON" ci/damage.py --largest 60000 --largest-for-peer 30000

@@ -193,10 +193,11 @@ fn timer_events(bytes: &[u8], found: &Found) -> Vec<TimerEvent> {
     found.data().filter_map(timer_event).collect()
 }
 
-/// Whether the timer was stopped in the gap before a run, and is started again only after it.
+/// Whether the timer may stand still all through a run. The gap before it may hide a stop or a start.
 fn is_in_pause(run: &Run, timer: &[TimerEvent]) -> bool {
     let (first, last) = (run.records[0], run.records[run.records.len() - 1]);
     let (before, after) = timer.split_at(timer.partition_point(|it| it.offset < first.start));
-    before.last().is_some_and(|event| event.starts)
-        && after.first().is_some_and(|event| event.starts && event.offset > last.start)
+    let Some(earlier) = before.last() else { return false };
+    let starts_later = after.first().is_some_and(|next| next.starts && next.offset > last.start);
+    starts_later || (run.is_borrowed && !earlier.starts)
 }

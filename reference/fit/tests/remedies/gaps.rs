@@ -9,6 +9,16 @@ use std::ops::Range;
 const USUAL: &str = "define 1 record timestamp distance power speed heart_rate cadence\n";
 const SWAPPED: &str = "define 1 record timestamp distance speed power heart_rate cadence\n";
 const SHUFFLED: &str = "define 1 record timestamp cadence heart_rate speed power distance\n";
+const WIDER: &str = "define 1 record timestamp distance power speed heart_rate cadence grade\n";
+/// Another message, with the layout of `USUAL`.
+const OTHER: &str = "define 1 65281 253:uint32 5:uint32 7:uint16 6:uint16 3:uint8 4:uint8\n";
+
+/// Lines of [`records`], for `OTHER`.
+fn numbered(lines: &str) -> String {
+    let names = ["timestamp", "distance", "power", "speed", "heart_rate", "cadence"];
+    let numbers = names.iter().zip([253, 5, 7, 6, 3, 4]);
+    numbers.fold(lines.to_owned(), |lines, (name, number)| lines.replace(name, &number.to_string()))
+}
 
 fn records(seconds: Range<u32>) -> String {
     let line = |n: u32| {
@@ -75,13 +85,9 @@ fn a_layout_that_still_holds_after_the_gap_is_kept() {
 
 #[test]
 fn another_message_with_the_layout_of_record_is_not_taken_for_one() {
-    let other = "define 1 65281 253:uint32 5:uint32 7:uint16 6:uint16 3:uint8 4:uint8\n";
-    let names = ["timestamp", "distance", "power", "speed", "heart_rate", "cadence"];
-    let numbered = names.iter().zip([253, 5, 7, 6, 3, 4]);
-    let paused = numbered
-        .fold(records(100..108), |lines, (name, number)| lines.replace(name, &number.to_string()));
+    let paused = numbered(&records(100..108));
     let (before, after) = (records(0..100), records(108..200));
-    let whole = fit(&format!("header\n{FILE_ID}{USUAL}{before}{other}{paused}{USUAL}{after}end"));
+    let whole = fit(&format!("header\n{FILE_ID}{USUAL}{before}{OTHER}{paused}{USUAL}{after}end"));
     // The other way about: the hole hides the return to `record`.
     let mut broken = whole.clone();
     let end = record_offset(&whole, 110);
@@ -166,4 +172,23 @@ fn a_summary_that_is_full_of_true_numbers_is_no_noise() {
          total_work=38088340\nend crc=1"
     ));
     assert_eq!(fields(&mended(&file), "session")[0]["total_work"], 38_088_340);
+}
+
+#[test]
+fn a_pause_that_is_logged_as_another_message_gives_no_records() {
+    let timer = |second: u32, kind: &str| {
+        format!("message event timestamp={} event=timer event_type={kind}\n", START + second)
+    };
+    let whole = fit(&[
+        format!("header\n{FILE_ID}{}{WIDER}{}", timer(0, "start"), records(0..50)),
+        format!("{USUAL}{}{}", records(50..100), timer(99, "stop_all")),
+        format!("{OTHER}{}{}", numbered(&records(100..140)), timer(140, "start")),
+        format!("{USUAL}{}end", records(140..200)),
+    ]
+    .concat());
+    // The hole starts after the stop, and hides the definition of the other message.
+    let definition = whole.windows(2).position(|it| it == 65281_u16.to_le_bytes()).unwrap() - 3;
+    let mut broken = whole.clone();
+    broken[definition + 1..definition + 100].fill(0);
+    assert!(true_records(&whole, &broken) >= 160 - 2);
 }
