@@ -178,7 +178,7 @@ impl Rule for Content<'_, '_> {
 
     fn record(&mut self, record: &Record<'_>, out: &mut Findings) {
         if record.num() == file_id::NUM
-            && std::ptr::eq(self.unlisted, &ENUM_VALUE)
+            && *self.unlisted == ENUM_VALUE
             && record.uint(file_id::MANUFACTURER) == Some(GARMIN)
         {
             self.unlisted = &OWNER_VALUE;
