@@ -27,8 +27,12 @@ def call(function: str, data: bytes = b"", /, **options: object) -> Answer:
 def read(source: Source) -> bytes:
     if isinstance(source, str | os.PathLike):
         return Path(source).read_bytes()
-    # Through a view, since bytes(5) would be five zeros.
-    return source if isinstance(source, bytes) else bytes(memoryview(source))
+    try:
+        # Through a view, since bytes(5) would be five zeros.
+        return source if isinstance(source, bytes) else bytes(memoryview(source))
+    except TypeError:
+        kind = type(source).__name__
+        raise TypeError(f"expected a file's bytes or its path, not {kind}") from None
 
 
 def name_of(source: Source) -> str:

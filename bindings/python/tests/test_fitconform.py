@@ -47,6 +47,12 @@ def test_a_wrong_crc_is_found_in_bytes_a_path_an_archive_and_a_folder(tmp_path: 
     assert "CRC-16/ARC" in report.findings[-1].fix
 
 
+def test_an_input_of_another_type_is_named() -> None:
+    wrong: Any = 5
+    with pytest.raises(TypeError, match="bytes or its path, not int"):
+        fitconform.check(wrong)
+
+
 def test_options_change_severities_and_a_typo_is_refused() -> None:
     assert fitconform.check(BAD_CRC, allow="fit.crc").conforms
     assert fitconform.check(BAD_CRC, warn=["fit.crc.file"]).conforms
