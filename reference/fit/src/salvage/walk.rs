@@ -11,6 +11,8 @@ use std::ops::Range;
 
 /// A definition that comes more than this many items after a gap casts no doubt on them.
 const MOST_DISOWNED: usize = 32;
+/// Records agree if they are this many seconds apart at most. Misread ones creep on by hours.
+const LONGEST_BEAT: u32 = 120;
 /// The bytes that may be weighed for each byte of input, which keeps the time linear.
 const EFFORT: usize = 400;
 
@@ -214,7 +216,7 @@ impl<'b> Walk<'b> {
         if let Some(time) = time
             && (is_first_record
                 || self.clock.is_none_or(|clock| is_near(clock, time))
-                || reference.is_some_and(|last| is_near(last, time)))
+                || reference.is_some_and(|last| time.wrapping_sub(last) <= LONGEST_BEAT))
         {
             self.clock = Some(time);
         }
