@@ -3,7 +3,7 @@
 use crate::table::{Table, megabytes, race};
 use anyhow::{Context, Result, ensure};
 use embedded_io_adapters::std::FromStd;
-use fitconform_fit::{Decoder, Message, Profile, Writer};
+use fitconform_fit::{Checker, Decoder, Message, Profile, Writer};
 use fitconform_generators::{Dice, Generator, fit::Fit};
 use rustyfit::{DecoderEvent, StreamingIterator};
 use std::hint::black_box;
@@ -53,6 +53,13 @@ fn compare(table: &Table, name: &str, files: &[Vec<u8>]) -> Result<()> {
             "{label} and the peer count the messages of {name} differently"
         );
         table.row([label, name, PEER], race(over(work), &mut peer), &rate);
+    }
+    if files.len() > 1 {
+        let with_one_checker = || {
+            let mut checker = Checker::new(Profile::builtin());
+            files.iter().try_for_each(|file| checker.check(&file[..]).map(|it| drop(black_box(it))))
+        };
+        table.row(["`check`, one `Checker`", name, PEER], race(with_one_checker, &mut peer), &rate);
     }
     let crc = |file: &[u8]| Ok(crc_fast::checksum(crc_fast::CrcAlgorithm::Crc16Arc, file));
     table.row(["floor: CRC", name, PEER], race(over(crc), &mut peer), &rate);
