@@ -6,7 +6,7 @@ use fitconform_core::text::count;
 use fitconform_fit::redact::{self, Options, Private, Redacted};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// How to [`redact`]. The default removes every private kind of value, and leaves the dates.
+/// How to [`redact()`]. The default removes every private kind of value, and leaves the dates.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct RedactOptions {
@@ -16,7 +16,7 @@ pub struct RedactOptions {
     pub shift_days: Option<i32>,
 }
 
-/// What [`redact`] gives.
+/// What [`redact()`] gives.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Redaction {
