@@ -69,6 +69,9 @@ def check_file(path: Path) -> None:
         # A wrong CRC makes it doubt every message, and none of these deserves it.
         wrong_crc = file[:-1] + bytes([file[-1] ^ 0x55])
         require(pipe(wrong_crc, "repair", "-o", "-").stdout == file, "true bytes were lost", path)
+        text = pipe(file, "convert", "--to", "csv", "-o", "-").stdout
+        back = pipe(text, "convert", "--to", "fit", "-o", "-")
+        require(back.returncode == 0, "its CSV does not convert back", path, back.stderr[-300:])
     elif path.name not in BEYOND_REPAIR:
         require(peer_reads(repaired) and not errors(repaired), "it was not repaired", path)
     check_redaction(path, file, repaired, broken)

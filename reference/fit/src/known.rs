@@ -95,7 +95,7 @@ known! {
     }
     field_description = 206 {
         DEVELOPER_DATA_INDEX = 0, FIELD_DEFINITION_NUMBER = 1, FIT_BASE_TYPE_ID = 2, FIELD_NAME = 3,
-        SCALE = 6, OFFSET = 7, UNITS = 8, NATIVE_FIELD_NUM = 15
+        SCALE = 6, OFFSET = 7, UNITS = 8, NATIVE_MESG_NUM = 14, NATIVE_FIELD_NUM = 15
     }
     developer_data_id = 207 { APPLICATION_ID = 1, DEVELOPER_DATA_INDEX = 3 }
     magnetometer_data = 208 { MAG_X = 2, CALIBRATED_MAG_X = 5 }

@@ -37,6 +37,17 @@ struct Developer {
     num: u8,
     base: BaseType,
     units: String,
+    /// The message that it is meant for, if its description says.
+    message: Option<u16>,
+}
+
+/// Where the Definition line has a field's name.
+#[derive(Clone, Copy, PartialEq)]
+enum Listed {
+    Nowhere,
+    AmongNative,
+    /// Only the names of other developer fields follow. Nothing marks where those begin.
+    AmongDeveloper,
 }
 
 /// One field of a line.
@@ -163,11 +174,13 @@ impl Converter {
         }
         let (info, draft) = (profile.message(num), Draft::numbered(num));
         let mut line = Line { info, draft, stored: Vec::new(), developer: Vec::new() };
+        let mut passed = 0;
         for triple in triples {
             let defined = self.definitions.get(local).filter(|defined| defined.message == name);
-            let is_defined = defined.is_some_and(|it| it.fields.iter().any(|it| it == triple.name));
+            let listed =
+                defined.map_or(Listed::Nowhere, |it| self.listed(it, triple.name, &mut passed));
             let place = |why| format!("{name}.{}: {why}", shorten(triple.name, 60));
-            line = self.field(line, triple, is_defined).map_err(place)?;
+            line = self.field(line, triple, listed).map_err(place)?;
         }
         self.writer.write(&line.draft).map_err(|error| error.to_string())?;
         self.messages += 1;
@@ -177,15 +190,28 @@ impl Converter {
         Ok(())
     }
 
+    /// `passed` counts the Definition's fields that the line is past, and moves on.
+    fn listed(&self, defined: &Defined, name: &str, passed: &mut usize) -> Listed {
+        // A line keeps to that order and leaves out invalid fields, so a name that is listed twice
+        // may mean the second.
+        let find =
+            |from: usize| Some(from + defined.fields[from..].iter().position(|it| it == name)?);
+        let Some(at) = find(*passed).or_else(|| find(0)) else { return Listed::Nowhere };
+        *passed = (at + 1).max(*passed);
+        let is_other_developer = |it: &String| it != name && self.developer.contains_key(it);
+        let is_last = defined.fields[at + 1..].iter().all(is_other_developer);
+        if is_last { Listed::AmongDeveloper } else { Listed::AmongNative }
+    }
+
     fn field(
         &mut self,
         mut line: Line,
         triple: &Triple<'_>,
-        is_defined: bool,
+        listed: Listed,
     ) -> Result<Line, String> {
         let Triple { name, cell } = *triple;
         let native = line.info.and_then(|info| info.field_named(name));
-        if let Some(developer) = self.developer_field(&line, triple, native) {
+        if let Some(developer) = self.developer_field(&line, triple, native, listed) {
             if let Some(value) = cell.value(developer.base, None, false)? {
                 line.draft = line.draft.set_developer(developer.index, developer.num, value);
             }
@@ -197,7 +223,7 @@ impl Converter {
             line.stored.push((info.num(), stored.clone()));
             // By name, a field is left out if expanding another gives it. One that the Definition
             // lists was in the file, so it goes by number.
-            line.draft = match is_defined && reading.references().is_empty() {
+            line.draft = match listed != Listed::Nowhere && reading.references().is_empty() {
                 true => line.draft.set_stored(info.num(), stored),
                 false => line.draft.set(name, value),
             };
@@ -226,6 +252,7 @@ impl Converter {
         line: &Line,
         triple: &Triple<'_>,
         native: Option<(&FieldInfo, &Reading)>,
+        listed: Listed,
     ) -> Option<Developer> {
         let mut unused =
             self.developer.get(triple.name)?.iter().filter(|it| !line.developer.contains(it));
@@ -240,11 +267,20 @@ impl Converter {
         {
             return Some(developer.clone());
         }
-        if has_own_units {
-            let reason =
-                "a developer field has the same name and units; the first in a line is native";
-            assumed(&mut self.notes, triple.name, reason);
+        if !has_own_units {
+            return None;
         }
+        let message = line.info.map(MessageInfo::num);
+        if listed == Listed::AmongDeveloper
+            && developer.message.is_none_or(|it| Some(it) == message)
+        {
+            let reason =
+                "a native field has the same name and units; by its place it is a developer field";
+            assumed(&mut self.notes, triple.name, reason);
+            return Some(developer.clone());
+        }
+        let reason = "a developer field has the same name and units; the first in a line is native";
+        assumed(&mut self.notes, triple.name, reason);
         None
     }
 
@@ -261,6 +297,8 @@ impl Converter {
         let Some(((index, num), base)) = key.zip(base) else { return };
         let same_name = self.developer.entry(text(field_description::FIELD_NAME)).or_default();
         same_name.retain(|earlier| (earlier.index, earlier.num) != (index, num));
-        same_name.push(Developer { index, num, base, units: text(field_description::UNITS) });
+        let message = first(field_description::NATIVE_MESG_NUM).and_then(Value::as_f64);
+        let (units, message) = (text(field_description::UNITS), message.map(|num| num as u16));
+        same_name.push(Developer { index, num, base, units, message });
     }
 }

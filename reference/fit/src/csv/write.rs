@@ -7,10 +7,11 @@ use crate::known::{field_description, file_id};
 use crate::profile::{MessageInfo, Reading};
 use crate::wire::{Definition, Event, Reader};
 use crate::{BaseType, Damage, Decoder, Field, Message, Number, Profile, Value};
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 const NO_NUMBER: &str =
-    "the layout calls it unknown and gives no number, so it cannot be read back";
+    "the layout says only \"unknown\", with no number, and that cannot be read back";
 
 const MISFIT: &str = "its value does not fit the profile's base type, so it is written by number";
 
@@ -22,6 +23,8 @@ struct Table {
     /// How many fields the line in hand has.
     fields: usize,
     notes: Notes,
+    /// By message. A watch has hundreds, so they get one note for each message.
+    unknown_fields: BTreeMap<u16, BTreeSet<u8>>,
 }
 
 /// The CSV of a FIT file or chain, and what the layout cannot hold of it.
@@ -56,6 +59,13 @@ pub fn write(bytes: &[u8]) -> Result<(String, Notes), Box<Damage>> {
             Event::Damage(damage) => return Err(damage),
             Event::End(_) => {}
         }
+    }
+    for (message, fields) in &table.unknown_fields {
+        let numbers: Vec<_> = fields.iter().map(u8::to_string).collect();
+        let noun = if numbers.len() == 1 { "field" } else { "fields" };
+        let subject =
+            format!("{noun} {} of {}", numbers.join(", "), profile.message_label(*message));
+        dropped(&mut table.notes, subject, NO_NUMBER);
     }
     let reason = "the layout has no place for them; values are not affected";
     dropped(&mut table.notes, "headers, byte order, base types and compressed headers", reason);
@@ -125,7 +135,7 @@ impl Table {
                 continue;
             }
             if reading.is_none() && message.name().is_some() {
-                dropped(&mut self.notes, subject(), NO_NUMBER);
+                self.unknown_fields.entry(message.num()).or_default().insert(field.num());
             }
             let value = match field.text() {
                 Some(_) => {

@@ -1,5 +1,6 @@
 use crate::{fields, fit};
 use fitconform_fit::csv::{read, recognise, write};
+use fitconform_fit::{Decoder, Profile};
 use serde_json::json;
 
 #[test]
@@ -91,4 +92,39 @@ fn a_value_that_the_profiles_type_cannot_hold_survives_the_round_trip() {
     let back = read(&write(&file).unwrap().0).unwrap().0;
     let expected = json!({"software_version": "3.0", "cum_operating_time": -1});
     assert_eq!(fields(&back, "device_info"), [expected]);
+}
+
+#[test]
+fn a_developer_field_with_a_native_name_is_told_by_its_place() {
+    let native_and_developer = |meant_for: &str, definition: &str, data: &str| {
+        let text = format!(
+            "Data,0,developer_data_id,developer_data_index,0,
+Data,1,field_description,developer_data_index,0,,field_definition_number,0,,fit_base_type_id,136,,field_name,depth,,units,m,,native_mesg_num,{meant_for},
+Definition,2,record,{definition}
+Data,2,record,{data}"
+        );
+        let file = read(&text).unwrap().0;
+        let mut decoder = Decoder::new(&file[..], Profile::builtin());
+        let mut counts = (0, 0);
+        while let Some(message) = decoder.next_message().unwrap() {
+            let native = message.fields().filter(|field| field.num() == 92).count();
+            counts = (native, message.developer_fields().count());
+        }
+        counts
+    };
+    let (last, first) = ("heart_rate,1,,depth,1,", "depth,1,,heart_rate,1,");
+    assert_eq!(native_and_developer("20", last, "heart_rate,90,bpm,depth,-0.5,m"), (0, 1));
+    assert_eq!(native_and_developer("", last, "heart_rate,90,bpm,depth,-0.5,m"), (0, 1));
+    assert_eq!(native_and_developer("19", last, "heart_rate,90,bpm,depth,0.5,m"), (1, 0));
+    assert_eq!(native_and_developer("20", first, "depth,0.5,m,heart_rate,90,bpm"), (1, 0));
+    assert_eq!(native_and_developer("20", "depth,1,,depth,1,", "depth,0.5,m,depth,-0.5,m"), (1, 1));
+    let twice = "depth,1,,heart_rate,1,,depth,1,";
+    assert_eq!(native_and_developer("20", twice, "heart_rate,90,bpm,depth,-0.5,m"), (0, 1));
+}
+
+#[test]
+fn the_unknown_fields_of_a_message_get_one_note() {
+    let file = fit("header\n message record heart_rate=90 200:uint8=1 201:uint8=2\nend");
+    let notes = write(&file).unwrap().1;
+    assert!(notes.keys().any(|note| note.subject == "fields 200, 201 of record"));
 }
